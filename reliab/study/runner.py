@@ -89,7 +89,7 @@ def _run(analysis: Analysis, context: Context) -> xr.DataTree:
     with _compilations() as spans:
         result = analysis.run(context)
     seconds, compiling = time.perf_counter() - began, _covered(spans)
-    result.warnings += validity.warnings(analysis, context, result.points)
+    validity.review(analysis, context, result)
     return results.group(
         result,
         context.grid,

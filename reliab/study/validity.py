@@ -12,7 +12,7 @@ from reliab.models.registry import Model
 from reliab.probability.joint import Values
 from reliab.probability.parallel import Kernel, brief
 from reliab.reliability.profile import stratified
-from reliab.study.analysis import Analysis, Calibrated
+from reliab.study.analysis import Analysis, Calibrated, Result
 from reliab.study.context import Context
 from reliab.study.expressions.check import ingredients
 from reliab.study.expressions.syntax import Expression, is_model, walk
@@ -51,16 +51,16 @@ def outside(calls: Calls) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def warnings(analysis: Analysis, context: Context, points: Mapping[str, Any] | None) -> list[str]:
-    """For the expressions of an analysis that has run."""
-    names = context.names
+def review(analysis: Analysis, context: Context, result: Result) -> None:
+    """Add the warnings about ranges to the result of an analysis."""
+    names, points = context.names, result.points
     expressions = [expression for _, expression in analysis.expressions()]
     factors = {name: calibrated for e in expressions for name, calibrated in _factors(e, context)}
     found = [sentence for each in expressions for sentence in _other_formula(each, context)]
     closure = [names.definitions[n] for n in names.closure(expressions) if n in names.definitions]
     if factors or any(is_model(node) for e in (*expressions, *closure) for node in walk(e.root)):
         found += _sampled_excesses(expressions, context, points or context.grid.points, factors)
-    return list(dict.fromkeys(found))
+    result.warnings += dict.fromkeys(found)
 
 
 def _factors(expression: Expression, context: Context) -> Iterator[tuple[str, Calibrated]]:
