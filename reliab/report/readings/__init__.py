@@ -5,8 +5,10 @@ import xarray as xr
 from reliab.report.readings.base import Reading
 from reliab.report.readings.calibration import Calibration, Comparison
 from reliab.report.readings.code_calibration import CodeCalibration
-from reliab.report.readings.distribution import Fractiles, SafetyFactor, Sensitivity
-from reliab.report.readings.reliability import Design, Reliability
+from reliab.report.readings.design import Design
+from reliab.report.readings.distribution import Fractiles, Sensitivity
+from reliab.report.readings.reliability import Reliability
+from reliab.report.readings.safety_factor import SafetyFactor
 
 _KINDS: dict[str, type[Reading]] = {
     "calibration": Calibration,
