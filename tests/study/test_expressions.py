@@ -110,7 +110,7 @@ def test_a_margin_is_negative_where_its_condition_holds(x, y):
     condition = parse("-1.05 < x <= 1.05 and not (y > 0.55 or x > y + 0.013)")
     scope = Scope({"x": x, "y": y})
     distance = scope.evaluate(margin(condition, {}))
-    assert distance == 0 or (distance < 0) == bool(scope.evaluate(condition))
+    assert (distance <= 0) == bool(scope.evaluate(condition))
 
 
 ARITHMETIC = st.recursive(

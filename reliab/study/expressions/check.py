@@ -16,6 +16,7 @@ from reliab.study.expressions.evaluate import CONSTANTS, FUNCTIONS, named_argume
 from reliab.study.expressions.syntax import (
     COMPARISONS,
     STATISTICS,
+    STRICT,
     Call,
     Chain,
     Definitions,
@@ -33,6 +34,7 @@ from reliab.study.expressions.syntax import (
 )
 
 _MOST_FAULTS = 20
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
 def check(
@@ -154,32 +156,38 @@ def is_condition(node: Node, definitions: Definitions) -> bool:
 
 
 def margin(condition: Expression, definitions: Definitions) -> Expression:
-    """A continuous quantity that is negative where the condition holds."""
+    """A quantity that is 0 or less exactly where the condition holds, with a slope to follow."""
     budget = iter(range(200))
 
-    def convert(node: Node) -> Node:
+    # A negated margin would put ties on the wrong side, so `not` is moved into the comparisons.
+    def convert(node: Node, negated: bool) -> Node:
         node = _resolved(node, definitions)
         if next(budget, None) is None:
             raise InputError("the condition has more than 200 parts")
         if not is_condition(node, definitions):
             raise InputError("expected a comparison, such as VR > 120 kN")
         if isinstance(node, Unary):
-            return Unary("-", convert(node.operand))
+            return convert(node.operand, not negated)
         assert isinstance(node, Chain)
         if node.operators[0] in ("and", "or"):
-            parts = tuple(map(convert, node.operands))
+            parts = tuple(convert(operand, negated) for operand in node.operands)
         else:
-            parts = tuple(map(_difference, node.operators, node.operands, node.operands[1:]))
-        function = "min" if "or" in node.operators else "max"
+            symbols = [_OPPOSITES[each] if negated else each for each in node.operators]
+            parts = tuple(map(_difference, symbols, node.operands, node.operands[1:]))
+        function = "min" if ("or" in node.operators) != negated else "max"
         return Call(function, parts, (None,) * len(parts)) if parts[1:] else parts[0]
 
-    return Expression(condition.text, convert(condition.root))
+    return Expression(condition.text, convert(condition.root, negated=False))
 
 
 def _difference(symbol: str, left: Node, right: Node) -> Node:
     if symbol in ("==", "!="):
-        raise InputError("an exact value has no probability: give a range, such as 0.15 < w < 0.25")
-    return Chain(("-",), (left, right) if symbol.startswith("<") else (right, left))
+        raise InputError(
+            "an exact value usually has no probability: give a range, such as 0.15 < w < 0.25. "
+            "For a quantity that is often exactly at its limit, write w <= 0 or w > 0"
+        )
+    difference = Chain(("-",), (left, right) if symbol.startswith("<") else (right, left))
+    return difference if symbol.endswith("=") else Unary(STRICT, difference)
 
 
 def sides(limit_state: Expression, definitions: Definitions) -> dict[str, Expression]:

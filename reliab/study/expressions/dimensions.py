@@ -65,7 +65,7 @@ def measure(node: Node, names: Mapping[str, Measure]) -> Measure:
             return names.get(name, PURE if name == "pi" else UNKNOWN)
         case Unary(operator, operand):
             inner = measure(operand, names)
-            return inner if operator == "-" else PURE
+            return PURE if operator == "not" else inner
         case Chain(("**",), (base, exponent)):
             inner = measure(base, names)
             measure(exponent, names)

@@ -14,6 +14,7 @@ from reliab import numerics
 from reliab.data.text import fold
 from reliab.models.registry import MODELS, Model
 from reliab.study.expressions.syntax import (
+    STRICT,
     Call,
     Chain,
     Definitions,
@@ -35,6 +36,9 @@ FUNCTIONS: dict[str, tuple[int, float]] = {
     **dict.fromkeys(("min", "max"), (2, math.inf)),
     **dict.fromkeys(("clip", "where"), (3, 3)),
 }
+
+# Below any real margin, but still positive in float32 after division by a spread.
+_TIE = 1e-20
 
 _ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
 _TESTS: dict[str, Callable[[Any, Any], Any]] = {
@@ -92,6 +96,9 @@ class Scope:
                 return self.values[name] if name in self.values else CONSTANTS[name]
             case Unary("-", operand):
                 return -self._value(operand)
+            case Unary(symbol, operand) if symbol == STRICT:
+                margin = self._value(operand)
+                return margin + (margin == 0) * _TIE
             case Unary(_, operand):
                 return _test("==", self._value(operand), 0.0)
             case Chain(operators, operands):

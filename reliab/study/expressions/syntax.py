@@ -10,6 +10,8 @@ from reliab.models.registry import MODELS
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 STATISTICS = ("mean", "characteristic", "quantile")
+STRICT = "strict"
+"""The operator, which cannot be typed, that makes the margin of < or > positive at a tie."""
 
 
 @dataclass(frozen=True)
