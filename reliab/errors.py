@@ -1,8 +1,9 @@
-"""The one error that bad input raises."""
+"""The one error that bad input raises, and warnings about input that may be a slip."""
 
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 Place = tuple[str | int, ...]
@@ -36,13 +37,40 @@ class InputError(ValueError):
         return type(self), (self.faults,)
 
 
+_CAUTIONS: ContextVar[list[Fault] | None] = ContextVar("cautions", default=None)
+
+
+def caution(cause: str, *place: str | int) -> None:
+    """Warn about input that is valid, but may not mean what its writer thinks.
+
+    It takes effect while a study is read and checked, which includes `Analysis.check`.
+    """
+    if (cautions := _CAUTIONS.get()) is not None:
+        cautions.append(Fault(cause, place))
+
+
+@contextmanager
+def collecting_cautions() -> Iterator[list[Fault]]:
+    """Give the list to which `caution` adds inside the block."""
+    cautions: list[Fault] = []
+    token = _CAUTIONS.set(cautions)
+    try:
+        yield cautions
+    finally:
+        _CAUTIONS.reset(token)
+
+
 @contextmanager
 def at(*place: str | int) -> Iterator[None]:
-    """Put `place` in front of the place of any `InputError` raised inside."""
+    """Put `place` in front of the place of any `InputError` or `caution` from inside."""
+    earlier = len(_CAUTIONS.get() or ())
     try:
         yield
     except InputError as error:
         raise InputError(replace(f, place=(*place, *f.place)) for f in error.faults) from None
+    finally:
+        if cautions := _CAUTIONS.get():
+            cautions[earlier:] = [replace(f, place=(*place, *f.place)) for f in cautions[earlier:]]
 
 
 class Faults:

@@ -73,6 +73,8 @@ def run(
 
     with api.on_device(device), cache.compiled_code(reuse):
         study = load_study(file, settings)
+        for sentence in study.warnings() if cluster.is_first() else ():
+            warn(f"warning: {sentence}")
         checkpoint = api.prepare(study, out, resume)
         try:
             with progress_bar() as show:
@@ -87,7 +89,8 @@ def run(
         say(summary.as_json(summary.summary(results)).rstrip() if as_json else text.text(results))
         for name, group in results.children.items():
             for sentence in summary.attributes(group)["warnings"]:
-                warn(f"warning: {name}: {sentence}")
+                if sentence not in study.warnings():
+                    warn(f"warning: {name}: {sentence}")
         api.publish(results, out, checkpoint)
         warn(f"Results are in {out}; open {out / 'report.html'}")
         if untrusted:
@@ -108,7 +111,9 @@ def check(file: Path, settings: list[str]) -> None:
         for table, use in analysis.tables(context).items():
             say("\n".join(f"  {line}" for line in (f"Table {table}", *use.notes)))
             say(columns([("name", "header", "unit", "values"), *use.columns], indent=4))
-    say(f"{file} is valid.")
+    for sentence in study.warnings():
+        warn(f"warning: {sentence}")
+    say(f"{file} is valid{', but read the warnings' if study.cautions else ''}.")
 
 
 @in_float64

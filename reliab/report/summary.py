@@ -26,6 +26,7 @@ def summary(results: xr.DataTree) -> dict[str, Any]:
     return {
         "format_version": int(results.attrs["format_version"]),
         "title": results.attrs["title"],
+        "warnings": attributes(results).get("warnings", []),
         "analyses": {name: analysis_summary(group) for name, group in results.children.items()},
         "files": ["results.nc", "summary.json", "report.html", *dict(table_groups(results))],
     }

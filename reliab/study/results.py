@@ -61,6 +61,9 @@ def _by_point(result: Result, grid: Grid) -> list[str]:
 def assemble(study: Study, checksums: dict[str, str]) -> xr.DataTree:
     """All groups, in the order of the study file, under a record of how they were made."""
     tree = xr.DataTree(children={name: study.results[name] for name in study.analyses})
+    for name, child in tree.children.items():
+        warnings = [*study.warnings(name), *json.loads(child.attrs["warnings"])]
+        child.attrs = child.attrs | {"warnings": json.dumps(warnings)}
     devices = parallel.devices()
     tree.attrs = {
         "format_version": FORMAT_VERSION,
@@ -69,6 +72,7 @@ def assemble(study: Study, checksums: dict[str, str]) -> xr.DataTree:
         "study_text": study.source.text or "",
         "study": study.source.as_json(),
         "overrides": json.dumps(list(study.source.overridden.values())),
+        "warnings": json.dumps(study.warnings()),
         "seed": str(study.settings.seed),
         "precision": study.settings.precision,
         "generator": streams.GENERATOR,

@@ -4,7 +4,7 @@ import itertools
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -41,9 +41,12 @@ class Source:
         return json.dumps(self.data, default=lambda value: f"<{type(value).__name__}>")
 
     def locate(self, error: InputError) -> InputError:
-        """The error with a file and line for each fault, in the order of the file."""
-        located = [self._located(fault) for fault in error.faults]
-        return InputError(sorted(located, key=lambda fault: fault.line or 0))
+        """Return the error with a file and line for each fault."""
+        return InputError(self.located(error.faults))
+
+    def located(self, faults: Iterable[Fault]) -> list[Fault]:
+        """Return each fault once, with its file and line, in the order of the file."""
+        return sorted(dict.fromkeys(map(self._located, faults)), key=lambda fault: fault.line or 0)
 
     def _located(self, fault: Fault) -> Fault:
         if fault.file:

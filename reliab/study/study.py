@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from reliab.errors import Faults, InputError, at, unknown
+from reliab.errors import Fault, Faults, InputError, Place, at, collecting_cautions, unknown
 from reliab.numerics import in_float64
 from reliab.probability import nataf
 from reliab.study import overrides
@@ -17,7 +17,7 @@ from reliab.study.analysis import Analysis, Calibrated, PosteriorSource
 from reliab.study.context import Context
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Name, in_order
-from reliab.study.fields import check_file_name, spelling, unknown_key
+from reliab.study.fields import check_file_name, expressions_in, spelling, unknown_key
 from reliab.study.namespace import Namespace, Pair, Unavailable
 from reliab.study.realisation import Realisation
 from reliab.study.schema import Settings
@@ -26,6 +26,7 @@ from reliab.study.variables import Inferred, Variable, check_name, read_variable
 
 MAX_NAMES = 2000
 MAX_ANALYSES = 500
+_MOST_CAUTIONS = 20
 _SECTIONS = ("variables", "correlation", "define", "analyses")
 
 
@@ -40,17 +41,47 @@ class Study:
     contexts: dict[str, Context]
     results: dict[str, xr.DataTree]
     calibrated: dict[str, Calibrated]
+    cautions: list[Fault] = field(default_factory=list)
+
+    def warnings(self, analysis: str | None = None) -> list[str]:
+        """Return the warnings about the study file: all, or those that concern one analysis."""
+        concerned = self.cautions
+        if analysis is not None and concerned:
+            places = self._places(analysis)
+            concerned = [
+                each for each in concerned if each.place[:2] in places or not _is_named(each.place)
+            ]
+        sentences = [f"{str(each).removesuffix('.')}." for each in concerned[:_MOST_CAUTIONS]]
+        if (further := len(concerned) - _MOST_CAUTIONS) > 0:
+            sentences.append(f"{further:,} further warnings about the study file are left out.")
+        return sentences
+
+    def _places(self, analysis: str) -> set[Place]:
+        """The entries on which an analysis rests, directly or through other analyses."""
+        places: set[Place] = set()
+        for name in in_order([analysis], lambda n: self.analyses[n].needs(self.contexts[n])):
+            own = [expression for _, expression in self.analyses[name].expressions()]
+            own += [expression for _, expression in expressions_in(self.analyses[name].sweep)]
+            places |= {("analyses", name), *map(self.names.place, self.names.closure(own))}
+        return places
+
+
+def _is_named(place: Place) -> bool:
+    return len(place) > 1 and place[0] in ("variables", "define", "analyses")
 
 
 @in_float64
 def load_study(study: str | Path | Mapping[str, Any], settings: Iterable[str] = ()) -> Study:
     """Read a study, with `KEY=VALUE` settings applied. Raises `InputError` with every fault."""
-    source = read(study)
-    overrides.apply(source, settings)
-    try:
-        return _checked(source)
-    except InputError as error:
-        raise source.locate(error) from None
+    with collecting_cautions() as cautions:
+        source = read(study)
+        overrides.apply(source, settings)
+        try:
+            checked = _checked(source)
+        except InputError as error:
+            raise source.locate(error) from None
+    checked.cautions = source.located(cautions)
+    return checked
 
 
 def _checked(source: Source) -> Study:
