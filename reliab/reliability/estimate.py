@@ -25,6 +25,10 @@ class Estimate:
         design_point: By variable, where the method found one.
         alpha: By input, likewise; positive for a resistance.
         history: From crude sampling: rising sample counts, and each case's failures by then.
+        design_u: The design points that matter, in standard normal space: (cases, points,
+            inputs), nearest first. NaN fills the rest of a row. None if none was searched for.
+        alpha_doubt: Why the nearest design point and its α do not describe a case's failures,
+            or "" where they do. The list is empty if no design point was searched for.
     """
 
     pf: np.ndarray
@@ -38,6 +42,8 @@ class Estimate:
     design_point: dict[str, np.ndarray] = field(default_factory=dict)
     alpha: dict[str, np.ndarray] = field(default_factory=dict)
     history: tuple[np.ndarray, np.ndarray] | None = None
+    design_u: np.ndarray | None = None
+    alpha_doubt: list[str] = field(default_factory=list)
 
     @property
     def beta(self) -> np.ndarray:

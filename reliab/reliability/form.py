@@ -20,6 +20,10 @@ from reliab.reliability.multistart import STARTS, DesignPoints, continuous, desi
 _OTHERS = 0.1  # the share of Pf that further design points may add
 _CORNER = 0.75  # the share of Φ(−β) that a corner must keep
 _ASIDE = 1e-5  # how far from a corner its two sides are looked at
+_BETA_GAP = 0.2  # between FORM and sampling: a factor of 2.3 in Pf at β = 3.8
+_NO_POINT = (
+    "No design point was found: the limit state may never reach zero, or have no useful gradient."
+)
 
 
 @in_float64
@@ -30,21 +34,16 @@ def form(cases: Cases, *, starts: int = STARTS) -> Estimate:
     design points. `multistart.design_points` gives the points in standard normal space.
     """
     found = design_points(cases, starts)
-    warnings, added = doubts(cases, found), found.shares()[:, 1:].sum(axis=1)
-    for i in np.flatnonzero(added > _OTHERS):
-        others = ", ".join(f"{b:.3f}" for b in found.beta[i, 1:6] if np.isfinite(b))
-        warnings[i].append(
-            f"There are further design points, at β = {others}, which add about "
-            f"{100 * added[i]:.0f} % to the probability beyond the nearest. Use method: auto."
-        )
-    return approximation(cases, found, "form", ndtr(-found.beta[:, 0]), warnings)
+    causes = doubts(cases, found)
+    for each, several in zip(causes, _several(found), strict=True):
+        each.extend([several] if several else [])
+    return approximation(cases, found, "form", ndtr(-found.beta[:, 0]), causes)
 
 
 def doubts(cases: Cases, found: DesignPoints) -> list[list[str]]:
     """For each case, why no approximation at its design points can be trusted."""
     causes = {
-        "No design point was found: the limit state may never reach zero, or have no useful "
-        "gradient.": np.isnan(found.beta[:, 0]),
+        _NO_POINT: np.isnan(found.beta[:, 0]),
         "The limit state changes sign nearer to the median than the design point, where no search "
         "converges.": found.unexplained,
         "The limit state curves so strongly that little lies beyond the design point's plane, and "
@@ -52,27 +51,76 @@ def doubts(cases: Cases, found: DesignPoints) -> list[list[str]]:
         "The design point lies at a corner of the limit state, where Φ(−β) can be several times "
         "the probability beyond it.": ~(_corner_share(cases, found) > _CORNER),
     }
-    warnings: list[list[str]] = [[] for _ in range(len(cases))]
+    sentences: list[list[str]] = [[] for _ in range(len(cases))]
     for cause, holds in causes.items():
         for i in np.flatnonzero(holds):
-            warnings[i].append(f"{cause} Use method: auto.")
-    return warnings
+            sentences[i].append(cause)
+    return sentences
+
+
+def _several(found: DesignPoints) -> list[str]:
+    """A sentence for each case in which further design points matter, and otherwise ""."""
+    sentences, added = [""] * len(found.beta), found.shares()[:, 1:].sum(axis=1)
+    for i in np.flatnonzero(added > _OTHERS):
+        others = ", ".join(f"{b:.3f}" for b in found.beta[i, 1:6] if np.isfinite(b))
+        sentences[i] = (
+            f"There are further design points, at β = {others}, which add about "
+            f"{100 * added[i]:.0f} % to the probability beyond the nearest."
+        )
+    return sentences
+
+
+def alpha_doubts(first_order: Estimate, sampled: Estimate | None = None) -> list[str]:
+    """Say for each case why FORM's design point does not describe the failures; "" if it does.
+
+    `sampled` is another method's estimate for the same cases, with which FORM's β must agree.
+    """
+    own = first_order.alpha_doubt or [_NO_POINT] * len(first_order.pf)
+    if sampled is None:
+        return list(own)
+    return [a or b for a, b in zip(own, _disagreement(first_order.beta, sampled), strict=True)]
+
+
+def _disagreement(beta: np.ndarray, sampled: Estimate) -> list[str]:
+    """A sentence for each case whose sampled β is far from FORM's, and otherwise ""."""
+    sentences, (lower, upper) = [""] * len(beta), sampled.beta_interval.T
+    for i in np.flatnonzero((beta < lower - _BETA_GAP) | (beta > upper + _BETA_GAP)):
+        sentences[i] = (
+            f"FORM gives β = {beta[i]:.2f} but sampling gives {sampled.beta[i]:.2f}, so the design "
+            "point does not describe the failures."
+        )
+    return sentences
 
 
 def approximation(
-    cases: Cases, found: DesignPoints, method: str, pf: np.ndarray, warnings: list[list[str]]
+    cases: Cases, found: DesignPoints, method: str, pf: np.ndarray, causes: list[list[str]]
 ) -> Estimate:
-    """An estimate that has no measure of its error."""
+    """An estimate that has no measure of its error. It is not converged where it has `causes`."""
     unknown = np.full(len(cases), np.nan)
-    interval, converged = np.stack([unknown, unknown], 1), np.array([not w for w in warnings])
+    interval, converged = np.stack([unknown, unknown], 1), np.array([not c for c in causes])
     methods = np.full(len(cases), method)
+    warnings = [[f"{cause} Use method: auto." for cause in each] for each in causes]
     result = Estimate(pf, interval, unknown, found.evaluations, converged, methods, warnings)
-    return described(cases, found, result)
+    return described(cases, found, result, [each[0] if each else "" for each in causes])
 
 
-def described(cases: Cases, found: DesignPoints, result: Estimate) -> Estimate:
-    """`result`, with the nearest design point and its α; NaN for a case that has none."""
+def described(
+    cases: Cases, found: DesignPoints, result: Estimate, doubt: list[str] | None = None
+) -> Estimate:
+    """`result`, with the nearest design point and its α; NaN for a case that has none.
+
+    `doubt` is what an approximation has against each case. A sampled result speaks for itself.
+    """
     missing = np.isnan(found.beta[:, 0])
+    doubt = doubt or _disagreement(found.beta[:, 0], result)
+    result = replace(
+        result,
+        design_u=found.important(),
+        alpha_doubt=[
+            _NO_POINT if lost else several or other
+            for lost, several, other in zip(missing, _several(found), doubt, strict=True)
+        ],
+    )
     if missing.all():
         return result
     u, direction = np.nan_to_num(found.u[:, 0]), found.direction[:, 0]

@@ -23,6 +23,7 @@ from reliab.reliability.design_point import DesignPoint, search
 STARTS = 16
 _PROBES = 128
 _BARREN = 2  # searches that find nothing new before a case is left alone
+_IMPORTANT = 0.05  # of the probability beyond the nearest design point
 _UNKNOWN_BETA = 6.0  # sets the spread of the probes where the first search fails
 
 
@@ -64,6 +65,10 @@ class DesignPoints:
             spread = np.sqrt(np.maximum(1 - rho**2, 1e-12))
             shares[:, j] *= ndtr((beta[:, :j] - rho * centre[:, j, None]) / spread).min(axis=1)
         return np.nan_to_num(shares)
+
+    def important(self) -> np.ndarray:
+        """`u`, with NaN for the points that add little to the probability."""
+        return np.where((self.shares() >= _IMPORTANT)[..., None], self.u, np.nan)
 
 
 @in_float64

@@ -37,7 +37,7 @@ def sorm(cases: Cases) -> Estimate:
     with np.errstate(all="ignore"):
         agree = np.isfinite(beyond) & (np.abs(np.log(refined / asymptotic)) < np.log(_AGREEMENT))
     for i in np.flatnonzero(~agree & np.isfinite(distance[:, 0])):
-        warnings[i].append("The limit state is too strongly curved for SORM. Use method: auto.")
+        warnings[i].append("The limit state is too strongly curved for SORM.")
     pf = np.where(found.beta[:, 0] < 0, 1 - beyond, beyond)
     return approximation(cases, found, "sorm", pf, warnings)
 
