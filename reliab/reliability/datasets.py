@@ -33,6 +33,8 @@ def of_assessment(found: "Assessment") -> xr.Dataset:
         },
         BOUNDS,
     )
+    if estimate.design_point and any(estimate.alpha_doubt):
+        values["alpha_doubt"] = "case", np.array(estimate.alpha_doubt)
     return values.assign(reason=("case", np.array(estimate.reason))) if estimate.reason else values
 
 
@@ -40,7 +42,8 @@ def design_point(estimate: "Estimate") -> dict[str, xr.DataArray]:
     """`design_point` and `alpha` by variable; nothing where the method found no design point."""
     if not estimate.design_point:
         return {}
-    alpha = by_owner(estimate.alpha)
+    withheld = np.array([bool(each) for each in estimate.alpha_doubt] or False)
+    alpha = {name: np.where(withheld, np.nan, x) for name, x in by_owner(estimate.alpha).items()}
     names = list(dict.fromkeys([*estimate.design_point, *alpha]))
     missing = np.full(len(estimate.pf), np.nan)
     return {

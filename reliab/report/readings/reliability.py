@@ -59,6 +59,8 @@ class Reliability(Reading):
         where = f"At {point.label}: " * bool(point.label)
         if "reason" in self.points and point["reason"]:
             found.append(where + str(point["reason"]))
+        if "alpha_doubt" in self.points and point["alpha_doubt"]:
+            found.append(f"{where}No sensitivity factors α are given. {point['alpha_doubt']}")
         if "p_given" in self.points:
             seen = point.quantity("p_given", "", digits=3, probability=True)
             found.append(f"{where}What is given had a probability of {seen}.")
