@@ -10,16 +10,21 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
+from reliab import workarounds
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
+ONE_BRANCH = "reliab-one-branch"
+"""Inside `jax.named_scope(ONE_BRANCH)`, caps and guards are not searched as separate branches."""
+
 
 def in_float64(function: Callable[P, T]) -> Callable[P, T]:
-    """Turn JAX's 64-bit types on while `function` runs. Every entry point wears this."""
+    """Run `function` with JAX's 64-bit types and the workarounds on. Every entry point has this."""
 
     @functools.wraps(function)
     def scoped(*args: P.args, **kwargs: P.kwargs) -> T:
-        with jax.enable_x64(True):
+        with jax.enable_x64(True), workarounds.applied():
             return function(*args, **kwargs)
 
     return scoped

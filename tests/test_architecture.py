@@ -3,7 +3,7 @@ import ast
 import reliab
 from tests.helpers import ROOT
 
-BASE = {"errors", "numerics"}
+BASE = {"elementwise", "errors", "numerics"}
 ALLOWED = {
     "errors": set(),
     "numerics": set(),

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Self
 
 import jax.numpy as jnp
@@ -11,7 +10,7 @@ import numpy as np
 from jax import Array
 from scipy.special import gammainccinv, ndtri, poch, stdtrit
 
-from reliab.calibration.predictive import bounded_exp, golden
+from reliab.calibration.predictive import bounded_exp, evenly_spread
 from reliab.calibration.summary import Summary
 from reliab.probability.derived import Exp
 from reliab.probability.distribution import Distribution, traced
@@ -65,9 +64,9 @@ class Exact:
         shift = sigma * uncertainty.get("mu", one) / math.sqrt(self.count)
         return {"mu": self.mean + shift, "sigma": sigma}
 
-    def draw(self, index: Array) -> Values:
+    def draw(self, index: Array, stream: int = 0) -> Values:
         index = jnp.asarray(index).astype(int)
-        return {name: jnp.asarray(values)[index] for name, values in self._draws.items()}
+        return {name: jnp.asarray(values)[index] for name, values in self._draws(stream).items()}
 
     def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Any]) -> Array:
         return bounded_exp(parameters["mu"] + parameters["sigma"] * scatter["scatter"])
@@ -112,11 +111,14 @@ class Exact:
             return self.sd / jnp.sqrt(self._precision.quantile(1 - p))
         return self.sd / np.sqrt(gammainccinv(self.df / 2, p) * 2 / self.df)
 
-    @cached_property
-    def _draws(self) -> dict[str, np.ndarray]:
-        """Van der Corput's sequence for sigma, and the golden one for mu."""
-        mirrored = np.arange(self.draws).reshape((2,) * _BITS).T.ravel()
-        # A third has alternating binary digits: it keeps every leading part off the cells' edges.
-        sigma = self._sigma(((mirrored ^ (self.draws // 3)) + 0.5) / self.draws)
-        shift = sigma * ndtri(golden(self.draws)) / math.sqrt(self.count)
+    def _draws(self, stream: int) -> dict[str, np.ndarray]:
+        """The first stream takes van der Corput's sequence for sigma."""
+        if stream:
+            ranks = evenly_spread(self.draws, 2 * stream - 1).argsort().argsort()
+        else:
+            mirrored = np.arange(self.draws).reshape((2,) * _BITS).T.ravel()
+            # A third has alternating binary digits: it keeps leading parts off the cells' edges.
+            ranks = mirrored ^ (self.draws // 3)
+        sigma = self._sigma((ranks + 0.5) / self.draws)
+        shift = sigma * ndtri(evenly_spread(self.draws, 2 * stream)) / math.sqrt(self.count)
         return {"mu": self.mean + shift, "sigma": sigma}

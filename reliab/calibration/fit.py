@@ -4,12 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
+import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliab.calibration.summary import Summary
-from reliab.calibration.task import Task
-from reliab.errors import InputError, unknown
+from reliab.calibration.task import Task, accepted_inputs
+from reliab.elementwise import elementwise, is_for_one_sample, mixes_samples, refuse_truth_value
+from reliab.errors import InputError, at, unknown
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution
 from reliab.probability.streams import Seed
@@ -79,13 +81,20 @@ def calibrate(
 
     if not np.isin(censoring := each(censored, "censored"), (-1, 0, 1)).all():
         raise InputError("expected true or false, or +1, 0 or −1", "censored")
+    columns = {name: each(x, "inputs", name) for name, x in (inputs or {}).items()}
+    formula: Any = None if callable(predicted) else each(predicted, "predicted")
+    notes: list[str] = []
+    if callable(predicted):
+        with at("predicted"):
+            formula, notes = _for_each_test(predicted, columns, list(parameters or {}))
+    elif np.asarray(predicted).dtype == bool:
+        raise InputError("expected numbers, but found true and false", "predicted")
     task = Task(
         observed,
-        # A new object, or code compiled earlier would keep old values of the function's globals.
-        partial(predicted) if callable(predicted) else each(predicted, "predicted"),
+        formula,
         censoring.astype(np.int8),
         [f"test {i + 1}" for i in range(len(observed))],
-        inputs={name: each(x, "inputs", name) for name, x in (inputs or {}).items()},
+        inputs=columns,
         examined=list(inputs or {}),
         parameters=parameters or {},
         priors=priors or {},
@@ -98,7 +107,34 @@ def calibrate(
         summary=_published(**summary) if isinstance(summary, Mapping) else summary,
     )
     task.check()
-    return infer(task, draws, seed, v_rt, {})
+    fit = infer(task, draws, seed, v_rt, {})
+    fit.warnings.extend(notes)
+    return fit
+
+
+def _for_each_test(
+    function: Callable[..., Any], inputs: Mapping[str, np.ndarray], coefficients: list[str]
+) -> tuple[Callable[..., Any], list[str]]:
+    """Return the function in a form that predicts each test from its own inputs, and warnings.
+
+    It is a new object, or code compiled earlier would keep old values of the function's globals.
+    """
+    taken = accepted_inputs(function, inputs, coefficients)
+    trial = partial(function, **dict.fromkeys(coefficients, np.float64(1)))
+    count = len(next(iter(taken.values()), ()))
+    mixes = count > 1 and mixes_samples(trial, taken, count)
+    by_test = mixes and is_for_one_sample(trial, taken)
+    formula = elementwise(function) if by_test else partial(function)
+    result = jax.eval_shape(formula, **taken, **dict.fromkeys(coefficients, 1.0))
+    refuse_truth_value(result)
+    if not mixes or by_test:
+        return formula, []
+    if result.shape != (count,):
+        raise InputError("the function must return one number for each test, from its own inputs")
+    return formula, [
+        "The prediction for a test depends on the other tests, through a sum, mean, minimum or "
+        "the like. If that is not meant, use jnp.minimum and jnp.maximum, or pass a number."
+    ]
 
 
 def _published(n: int, mean: float, cov: float, ratio: str = "test/model") -> Summary:

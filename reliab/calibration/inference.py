@@ -160,11 +160,21 @@ def _estimates(task: Task, posterior: xr.Dataset, predictive: Exact | Sampled) -
         "parameters.mean": ("parameter", mean),
         "parameters.sd": ("parameter", sd),
         "parameters.credible": (("parameter", "bound"), credible),
+        "parameters.credible_error": (("parameter", "bound"), _errors_of_ends(predictive, names)),
         "parameters.mcse": ("parameter", mcse),
         "fractile_05": fractile,
         "fractile_05_interval": ("bound", interval),
     }
     return xr.Dataset(variables, {"parameter": names, "bound": ["lower", "upper"]})
+
+
+def _errors_of_ends(predictive: Exact | Sampled, names: list[str]) -> np.ndarray:
+    """Return the 95 % error that the finite number of draws leaves in each credible interval."""
+    if isinstance(predictive, Exact):
+        return np.zeros((len(names), 2))
+    reach = 1.96 * np.sqrt(_TAILS.prod() / predictive.effective_draws)
+    around = np.clip([_TAILS - reach, _TAILS + reach], 0, 1)
+    return np.array([np.ptp(predictive.statistic(around, name, {}), axis=0) / 2 for name in names])
 
 
 def _forms(task: Task, descriptions: dict[str, str]) -> dict[str, str]:

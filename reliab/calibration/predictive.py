@@ -1,5 +1,6 @@
 """What a calibration predicts for a new member. Importing this needs neither NumPyro nor ArviZ."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any, Protocol
@@ -42,8 +43,8 @@ class Predictive(Protocol):
     def parameters(self, uncertainty: Values) -> Values:
         """The parameters that these inputs choose."""
 
-    def draw(self, index: Array) -> Values:
-        """The parameters of one posterior draw."""
+    def draw(self, index: Array, stream: int = 0) -> Values:
+        """The parameters of one posterior draw. Different streams are independent of each other."""
 
     def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Any]) -> Array:
         """θ for a new member of a new series; `at` holds the inputs of any trend."""
@@ -61,6 +62,11 @@ def bounded_exp(x: Array) -> Array:
     return jnp.exp(jnp.clip(x, -limit, limit))
 
 
-def golden(count: int) -> np.ndarray:
-    """Numbers in (0, 1) of which every leading part is evenly spread."""
-    return (0.5 + np.arange(count) * (math.sqrt(5) - 1) / 2) % 1
+def evenly_spread(count: int, dimension: int = 0) -> np.ndarray:
+    """Numbers in (0, 1) of which every leading part is evenly spread, also across dimensions.
+
+    They are multiples of the golden ratio in dimension 0, and then of the roots of primes.
+    """
+    primes = (n for n in itertools.count(2) if all(n % k for k in range(2, n)) and n != 5)
+    root = math.sqrt(next(itertools.islice(primes, dimension - 1, None))) if dimension else 0
+    return (0.5 + np.arange(count) * (root or (math.sqrt(5) - 1) / 2)) % 1

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import jax
@@ -11,7 +10,7 @@ import numpy as np
 from jax import Array
 from jax.scipy.special import ndtr, ndtri
 
-from reliab.calibration.predictive import bounded_exp, golden
+from reliab.calibration.predictive import bounded_exp, evenly_spread
 from reliab.calibration.trends import Covariate, term
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, traced
@@ -57,8 +56,9 @@ class Sampled:
             for name, values in self.values.items()
         }
 
-    def draw(self, index: Array) -> Values:
-        index = jnp.asarray(self._spread)[jnp.asarray(index).astype(int)]
+    def draw(self, index: Array, stream: int = 0) -> Values:
+        order = evenly_spread(self.draws, 2 * stream).argsort().argsort()
+        index = jnp.asarray(order)[jnp.asarray(index).astype(int)]
         return {name: jnp.asarray(values)[index] for name, values in self.values.items()}
 
     def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Any]) -> Array:
@@ -93,10 +93,6 @@ class Sampled:
 
     def _covariates(self, at: Mapping[str, Any]) -> dict[str, Any]:
         return {name: self.covariates[name](value) for name, value in at.items()}
-
-    @cached_property
-    def _spread(self) -> np.ndarray:
-        return golden(self.draws).argsort().argsort()
 
 
 def _normal(parameters: Mapping[str, Any], covariates: Mapping[str, Any]) -> tuple[Array, Array]:

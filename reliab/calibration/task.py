@@ -152,7 +152,7 @@ class Task:
         if not callable(self.predicted):
             with np.errstate(all="ignore"):
                 return Evaluated(self.predicted, np.log(self.predicted), {})
-        inputs = _accepted(self.predicted, self.inputs, list(self.parameters))
+        inputs = accepted_inputs(self.predicted, self.inputs, list(self.parameters))
         formula = Formula(self.predicted, tuple(self.parameters), inputs, self._errors)
         return formula if self.parameters else jax.tree.map(np.asarray, _evaluate(formula, {}))
 
@@ -253,7 +253,7 @@ class Task:
 _evaluate = jax.jit(Formula.__call__)
 
 
-def _accepted(
+def accepted_inputs(
     function: Callable[..., Any], inputs: Mapping[str, np.ndarray], coefficients: list[str]
 ) -> dict[str, np.ndarray]:
     """The inputs that the function takes."""
@@ -263,9 +263,7 @@ def _accepted(
     try:
         signature.bind(**taken, **dict.fromkeys(coefficients))
     except TypeError as error:
-        raise InputError(
-            f"it is called with the inputs and parameters: {error}", "predicted"
-        ) from None
+        raise InputError(f"it is called with the inputs and parameters: {error}") from None
     return taken
 
 

@@ -77,6 +77,7 @@ def _entry(model: Any) -> dict[str, Any]:
             for each in model.arguments.values()
         ],
         "valid": [str(each) for each in model.valid],
+        "caution": model.caution,
         "corrections": list(model.corrections),
         "example": f"{model.name}({example})",
     }
@@ -98,6 +99,7 @@ def _described(entry: dict[str, Any]) -> str:
         entry["description"],
         columns([("argument", "unit", "default", ""), *rows], indent=2),
         entry["valid"] and f"Valid for: {'; '.join(entry['valid'])}",
+        entry["caution"] and textwrap.fill(f"Caution: {entry['caution']}", 100),
         entry["source"] and f"Source: {entry['source']}",
         *(textwrap.fill(f"Corrected: {each}", 100) for each in entry["corrections"]),
         f"Example: reliab eval '{entry['example']}'",

@@ -1,6 +1,7 @@
 """The model catalogue: pure JAX functions in N, mm, MPa and radians.
 
-Each is an attribute of this package, such as `reliab.models.ec2_2004_shear`.
+Each is an attribute of this package, such as `reliab.models.ec2_2004_shear`. Called with
+numbers outside its range of validity, it gives a `RuntimeWarning`.
 """
 
 import importlib
@@ -8,6 +9,7 @@ import pkgutil
 from collections.abc import Callable
 from typing import Any
 
+from reliab.models.checked import checked
 from reliab.models.registry import MODELS
 
 # Importing a module registers its models, so a new file needs no entry here.
@@ -19,7 +21,7 @@ __all__ = sorted(MODELS)
 
 def __getattr__(name: str) -> Callable[..., Any]:
     if name in __all__:
-        return MODELS[name].function
+        return globals().setdefault(name, checked(MODELS[name]))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

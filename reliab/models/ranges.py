@@ -1,7 +1,11 @@
 """Ranges of validity that several models share."""
 
-import jax.numpy as jnp
+import math
 
+import jax.numpy as jnp
+from jax import Array
+
+from reliab.models.quantities import Real
 from reliab.models.registry import Range
 from reliab.models.shear.section import stirrup_stress
 
@@ -16,6 +20,26 @@ def strut_angle(name: str) -> Range:
     return Range(name, 0, 0.786)
 
 
+def stirrup_spacing(most: float, rule: str, inclined: bool = False) -> Range:
+    """Return the range of s/d in which stirrups can be taken as spread along the beam.
+
+    `most` lies a little above a code's limit, which is for nominal dimensions. A beam that is
+    detailed to that limit then passes, although its d scatters.
+    """
+
+    def ratio(s: Real, d: Real, Asw: Real = 1.0, alpha: Real = math.pi / 2) -> Array:
+        return jnp.where(Asw > 0, s / (d * (1 + 1 / jnp.tan(alpha))), 0.0)
+
+    note = (
+        f"A shear crack can pass between stirrups that are far apart, and {rule}. "
+        "Give the true spacing, and the area of one set of stirrups."
+    )
+    return Range("s/(d (1 + cot alpha))" if inclined else "s/d", upper=most, of=ratio, note=note)
+
+
+_REHM = "Rehm's paper allows at most 0.8 times the depth"
+SPACING = stirrup_spacing(0.8, _REHM)
+INCLINED_SPACING = stirrup_spacing(0.8, _REHM, inclined=True)
 WEB_ANGLE = web_angle("alpha")
 HAS_STIRRUPS = Range("Asw", lower=1)
 LEAST_STIRRUPS = Range(

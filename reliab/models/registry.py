@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
+from reliab.elementwise import elementwise
 from reliab.models.quantities import Real, Unit
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,20 +18,32 @@ class Range:
     """Where a model is valid, bounds included.
 
     `name` is an argument, or the label of a quantity that `of` derives from the arguments it
-    names: `Range("a/d", 2.4, 3.5, of=lambda a, d: a / d)`.
+    names: `Range("a/d", 2.4, 3.5, of=lambda a, d: a / d)`. A default in `of` stands in for an
+    argument that is left out, and `**arguments` takes them all. `note` ends the warning: it gives
+    the reason for the range, or a remedy, in whole sentences.
     """
 
     name: str
     lower: float = -math.inf
     upper: float = math.inf
     of: Callable[..., Real | None] | None = None
+    note: str = ""
 
     def value(self, arguments: Mapping[str, Any]) -> Real | None:
         """The bounded quantity, or None where it rests on an optional argument left out."""
         if self.of is None:
             return arguments[self.name]
-        needed = {name: arguments[name] for name in inspect.signature(self.of).parameters}
-        return None if any(value is None for value in needed.values()) else self.of(**needed)
+        given = {}
+        for name, parameter in inspect.signature(self.of).parameters.items():
+            if parameter.kind is parameter.VAR_KEYWORD:
+                return self.of(**arguments)
+            required = parameter.default is parameter.empty
+            value = arguments[name] if required else arguments.get(name)
+            if value is not None:
+                given[name] = value
+            elif required:
+                return None
+        return self.of(**given)
 
     def __str__(self) -> str:
         if self.upper == math.inf:
@@ -60,6 +73,15 @@ class Model:
     valid: tuple[Range, ...]
     example: Mapping[str, float | str]
     corrections: tuple[str, ...]
+    caution: str = ""
+
+    @property
+    def is_built_in(self) -> bool:
+        return _is_built_in(self.function)
+
+
+def _is_built_in(function: Callable[..., Any]) -> bool:
+    return function.__module__.startswith("reliab.models.")
 
 
 MODELS: dict[str, Model] = {}
@@ -71,6 +93,7 @@ def model(
     example: Mapping[str, float | str] | None = None,
     valid: Sequence[Range] = (),
     corrections: Sequence[str] = (),
+    caution: str = "",
 ) -> Callable[[F], F]:
     """Register a pure JAX function under its own name, so that studies can call it.
 
@@ -82,12 +105,13 @@ def model(
         example: Arguments of a typical call.
         valid: The ranges outside which a study is warned.
         corrections: Misprints in the source that the function corrects.
+        caution: Why the model needs a model factor. A study that uses it without one is told.
     """
 
     def register(function: F) -> F:
         name = function.__name__
         known = MODELS.get(name)
-        if known and known.function.__module__.startswith("reliab.models."):
+        if known and known.is_built_in:
             raise ValueError(f"{name!r} is a built-in model; give yours another name")
         hints = typing.get_type_hints(function, include_extras=True)
         arguments = {
@@ -96,13 +120,14 @@ def model(
         }
         MODELS[name] = Model(
             name=name,
-            function=function,
+            function=function if _is_built_in(function) else elementwise(function),
             source=source,
             unit=_unit(hints.get("return")),
             arguments=arguments,
             valid=tuple(valid),
             example=dict(example or {}),
             corrections=tuple(corrections),
+            caution=caution,
         )
         return function
 

@@ -12,12 +12,20 @@ from reliab.numerics import in_float64
 from reliab.probability.joint import Values
 from reliab.probability.problem import Cases, Problem
 from reliab.reliability import posterior
-from reliab.reliability.estimate import DEFAULT_COV, Estimate
-from reliab.reliability.form import form
+from reliab.reliability.credible import (
+    BATCHES,
+    SAMPLED_DRAWS,
+    Credible,
+    half_width,
+    over_draws,
+    unknown,
+)
+from reliab.reliability.estimate import DEFAULT_COV, Z95, Estimate
 from reliab.reliability.methods import estimate
 from reliab.reliability.profile import quantiles
 
 _UNLIKELY = 0.01
+_DRAW_COVS = 0.1, 0.03  # under one draw: of failure with the observation, and of the observation
 
 
 @in_float64
@@ -41,24 +49,25 @@ def assess_given(
     joint = estimate(both, method, seed=seed, **shares[0])
     seen = estimate(observation, method, seed=(*np.atleast_1d(seed), "given"), **shares[1])
     result = _ratio(joint, seen)
-    credible = np.full((len(both), 2), np.nan)
-    if both.draws:
+    credible = unknown(len(both))
+    if both.draws and posterior.varies_within_draw(both):
         draws, stands_for = _likely_draws(observation)
         above, below = (
             estimate(each.per_draw(draws), seed=seed, target_cov=cov).pf.reshape(draws.shape)
-            for each, cov in ((both, 0.1), (observation, 0.03))
+            for each, cov in zip((both, observation), _DRAW_COVS, strict=True)
         )
-        credible = np.array(
-            list(map(_updated_interval, above * stands_for, below * stands_for, result.pf))
-        )
+        for i, count in enumerate(stands_for):
+            credible.ends[i], credible.error[i] = _updated_interval(
+                above[i] * count, below[i] * count, result.pf[i], both.effective_draws
+            )
         if np.isfinite(both.effective_draws):
             result = posterior.with_draw_error(result, np.nan_to_num(above), both, stands_for)
-        for i in np.flatnonzero(np.isnan(credible).any(axis=1)):
+        for i in np.flatnonzero(np.isnan(credible.ends).any(axis=1)):
             result.warnings[i].append(
                 "β has no credible interval: too few posterior draws agree with the observation, "
                 "or some gave no answer."
             )
-    return posterior.Assessment(result, credible), seen.pf
+    return posterior.Assessment(result, credible, both), seen.pf
 
 
 def _intersection(failure: Cases, observation: Cases) -> Cases:
@@ -85,10 +94,10 @@ def _likely_draws(observation: Cases) -> tuple[np.ndarray, np.ndarray]:
 
     Also the number of draws that each stands for, which makes up for FORM's error.
     """
-    each = observation.per_draw(posterior.usable_draws(observation))
-    chance = np.nan_to_num(form(each, starts=1).pf, nan=1.0).reshape(len(observation), -1) + 1e-300
+    pf = posterior.by_draw(observation).pf
+    chance = np.nan_to_num(pf, nan=1.0).reshape(len(observation), -1) + 1e-300
     chance = 0.8 * chance / chance.sum(axis=1, keepdims=True) + 0.2 / chance.shape[1]
-    steps = (np.arange(posterior.SAMPLED_DRAWS) + 0.5) / posterior.SAMPLED_DRAWS
+    steps = (np.arange(SAMPLED_DRAWS).reshape(-1, BATCHES).T.ravel() + 0.5) / SAMPLED_DRAWS
     draws = np.array(
         [
             order[np.searchsorted(np.cumsum(row[order]), steps)]
@@ -121,17 +130,20 @@ def _ratio(joint: Estimate, seen: Estimate) -> Estimate:
     return replace(posterior.widened(ratio, reach), converged=joint.converged & known)
 
 
-def _updated_interval(joint: np.ndarray, seen: np.ndarray, pf: float) -> np.ndarray:
+def _updated_interval(
+    joint: np.ndarray, seen: np.ndarray, pf: float, effective_draws: float
+) -> Credible:
     """Each draw counts in proportion to the probability that it gives the observation."""
     weights = np.where(np.isnan(joint), 0, np.nan_to_num(seen))
     lost = np.nansum(seen) - weights.sum() + np.isnan(seen).sum() * np.nanmin(seen, initial=1)
     if weights.sum() ** 2 <= 40 * (weights**2).sum() or lost > 0.005 * weights.sum():
-        return np.full(2, np.nan)
+        return unknown()
     kept = weights > 0
     joint, seen = joint[kept], seen[kept]
     # The draws share their random numbers, and so an error. Where they are alike enough for
     # their mean to be sure, the predictive Pf shows that error.
     if pf > 0 and joint.sum() ** 2 > len(joint) / 2 * (joint**2).sum():
         joint = joint * pf * seen.sum() / joint.sum()
-    beta = -ndtri(np.minimum(joint / seen, 1))
-    return np.quantile(beta, posterior.TAILS, weights=weights[kept], method="inverted_cdf")
+    reach = Z95 * np.hypot(*_DRAW_COVS) * np.array([0, -1, 1])
+    beta = -ndtri(np.minimum(np.outer(joint / seen, np.exp(reach)), 1))
+    return over_draws(beta[:, 0], effective_draws, half_width(beta[:, 1:]), weights[kept])

@@ -25,7 +25,7 @@ def of_assessment(found: "Assessment") -> xr.Dataset:
             "cov": ("case", estimate.cov),
             "beta": ("case", estimate.beta),
             "beta_interval": (("case", "bound"), estimate.beta_interval),
-            "beta_credible": (("case", "bound"), found.beta_credible),
+            **beta_credible(found),
             "method": ("case", np.array(estimate.method, str)),
             "evaluations": ("case", estimate.evaluations),
             "converged": ("case", estimate.converged),
@@ -36,6 +36,13 @@ def of_assessment(found: "Assessment") -> xr.Dataset:
     if estimate.design_point and any(estimate.alpha_doubt):
         values["alpha_doubt"] = "case", np.array(estimate.alpha_doubt)
     return values.assign(reason=("case", np.array(estimate.reason))) if estimate.reason else values
+
+
+def beta_credible(found: "Assessment") -> dict[str, Any]:
+    return {
+        "beta_credible": (("case", "bound"), found.credible.ends),
+        "beta_credible_error": (("case", "bound"), found.credible.error),
+    }
 
 
 def design_point(estimate: "Estimate") -> dict[str, xr.DataArray]:
@@ -70,6 +77,7 @@ def of_fractiles(found: "Fractiles", p: Any, unit: str | None = None) -> xr.Data
             "values": (("case", "p"), found.values, units),
             "intervals": (("case", "p", "bound"), found.intervals, units),
             "credible": (("case", "p", "bound"), found.credible, units),
+            "credible_error": (("case", "p", "bound"), found.credible_error, units),
             "method": (("case", "p"), found.method),
             "mean": ("case", moments.mean, units),
             "mean_interval": (("case", "bound"), moments.mean_interval, units),

@@ -15,9 +15,8 @@ from reliab.probability.joint import Values
 from reliab.probability.parallel import brief
 from reliab.probability.problem import Cases, Problem
 from reliab.reliability.estimate import Estimate
-from reliab.reliability.multistart import STARTS, DesignPoints, continuous, design_points
+from reliab.reliability.multistart import OTHERS, STARTS, DesignPoints, continuous, design_points
 
-_OTHERS = 0.1  # the share of Pf that further design points may add
 _CORNER = 0.75  # the share of Φ(−β) that a corner must keep
 _ASIDE = 1e-5  # how far from a corner its two sides are looked at
 _BETA_GAP = 0.2  # between FORM and sampling: a factor of 2.3 in Pf at β = 3.8
@@ -45,7 +44,9 @@ def doubts(cases: Cases, found: DesignPoints) -> list[list[str]]:
     causes = {
         _NO_POINT: np.isnan(found.beta[:, 0]),
         "The limit state changes sign nearer to the median than the design point, where no search "
-        "converges.": found.unexplained,
+        "converges.": found.unexplained & (found.hidden_share <= OTHERS),
+        "A branch of where, min or max fails in a region that no design point describes, and that "
+        "region adds much to Pf.": (found.hidden_share > OTHERS) & np.isfinite(found.beta[:, 0]),
         "The limit state curves so strongly that little lies beyond the design point's plane, and "
         "Φ(−β) is far off.": found.hollow,
         "The design point lies at a corner of the limit state, where Φ(−β) can be several times "
@@ -61,7 +62,7 @@ def doubts(cases: Cases, found: DesignPoints) -> list[list[str]]:
 def _several(found: DesignPoints) -> list[str]:
     """A sentence for each case in which further design points matter, and otherwise ""."""
     sentences, added = [""] * len(found.beta), found.shares()[:, 1:].sum(axis=1)
-    for i in np.flatnonzero(added > _OTHERS):
+    for i in np.flatnonzero(added > OTHERS):
         others = ", ".join(f"{b:.3f}" for b in found.beta[i, 1:6] if np.isfinite(b))
         sentences[i] = (
             f"There are further design points, at β = {others}, which add about "

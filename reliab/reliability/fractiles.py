@@ -12,19 +12,21 @@ from reliab.numerics import in_float64
 from reliab.probability.joint import Values
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
-from reliab.reliability import posterior
+from reliab.reliability import points, posterior
+from reliab.reliability.credible import Credible, credible_interval, half_width
 from reliab.reliability.estimate import Z95, Estimate
-from reliab.reliability.form import form
 from reliab.reliability.histogram import Sampled, sample_fractiles
 from reliab.reliability.inverse import Root, first_order_levels, solve_for_beta
 from reliab.reliability.methods import check_options
 from reliab.reliability.monte_carlo import SAMPLE_LIMIT
+from reliab.reliability.precision import adequate
 from reliab.reliability.profile import quantiles
 
 # By whether the function is costly: the default CoV of the probability beyond a fractile, and the
 # most crude samples that `auto` takes.
 _COV = {False: 0.01, True: 0.03}
 _BUDGET = {False: 2**24, True: 2**20}
+_MOST_ATOMS = 8
 _HEAVY = 15  # a kurtosis; a Gumbel variable has 5.4
 _FEWEST_BEYOND = 100  # samples beyond a fractile, below which `auto` takes another method
 
@@ -36,12 +38,14 @@ class Fractiles:
     Attributes:
         intervals: Of the numerical error, 95 %; NaN for FORM and SORM.
         credible: Of the fractile over the posterior, 95 %; NaN without one.
+        credible_error: Half the width of the 95 % interval of each end's numerical error.
         moments: The mean and standard deviation, always from crude sampling.
     """
 
     values: np.ndarray
     intervals: np.ndarray
     credible: np.ndarray
+    credible_error: np.ndarray
     method: np.ndarray
     moments: Sampled
     evaluations: np.ndarray
@@ -63,7 +67,8 @@ def fractiles(
         return result
     analytic = options.get("method") in ("form", "sorm")
     for j in range(p.shape[1]) if credible is None else credible:
-        result.credible[:, j] = _credible(cases, p[:, j], None if analytic else seed)
+        found = _credible(cases, p[:, j], None if analytic else seed)
+        result.credible[:, j], result.credible_error[:, j] = found
     if np.isfinite(cases.effective_draws):
         _add_draw_error(result, cases, p, seed)
     return result
@@ -85,16 +90,18 @@ def predictive_fractiles(
     samples = samples and int(samples)
     cov = target_cov or (None if samples else _COV[_is_costly(cases)])
     count, crude = _plan(cases, np.minimum(p, 1 - p), method, samples, cov)
+    precision, changed = adequate(cases, seed, precision)
     sampled = sample_fractiles(cases, p, count, seed, precision)
     result = Fractiles(
         values=sampled.values.copy(),
         intervals=sampled.intervals.copy(),
         credible=np.full((*p.shape, 2), np.nan),
+        credible_error=np.full((*p.shape, 2), np.nan),
         method=np.where(crude, "monte-carlo", method).astype("U17"),
         moments=sampled,
         evaluations=np.full(len(cases), count),
         converged=sampled.warnings == "",
-        warnings=[[str(note)] if note else [] for note in sampled.warnings],
+        warnings=[[str(note), *changed] if note else [*changed] for note in sampled.warnings],
     )
     short = count * np.minimum(p, 1 - p) * (cov or np.inf) ** 2 < 0.999 * np.maximum(p, 1 - p)
     for i, j in np.argwhere(crude & (short | ~np.isfinite(sampled.intervals).all(axis=2))):
@@ -188,22 +195,60 @@ def _far(
         used[which] = found.method
         return found
 
-    return solve_for_beta(evaluate, np.abs(z), start, np.where(z <= 0, -slope, slope)), used
+    slope = np.where(z <= 0, -slope, slope)
+    atoms = _atoms(cases, rows, p, lost, options.get("seed", 0))
+    root = solve_for_beta(evaluate, np.abs(z), start, slope, skip=np.isfinite(atoms))
+    missed = np.isnan(root.value) & ~lost
+    atoms[missed] = _atoms(cases, rows, p, missed, options.get("seed", 0))[missed]
+    for i in np.flatnonzero(np.isfinite(atoms)):
+        root.value[i], root.error[i], root.converged[i], root.warnings[i] = atoms[i], 0.0, True, []
+        used[i] = "auto"
+    return root, used
 
 
-def _credible(cases: Cases, p: np.ndarray, seed: Seed | None) -> np.ndarray:
+def _atoms(
+    cases: Cases, rows: np.ndarray, p: np.ndarray, wanted: np.ndarray, seed: Seed
+) -> np.ndarray:
+    """Return the fractiles at which the quantity is flat, and NaN for the others.
+
+    Such a value shows as a tie among samples. It is the fractile if the probabilities of
+    reaching it and of passing it enclose p.
+    """
+    found = np.full(len(rows), np.nan)
+    for i in np.flatnonzero(wanted):
+        side, tail = (1.0, p[i]) if p[i] <= 0.5 else (-1.0, 1 - p[i])
+        spread = np.linspace(1, 1 - ndtri(tail), 4 * points.BLOCK)[:, None]
+        u = spread * points.normal(seed, (len(spread), len(cases.names)), "atoms")
+        values = side * points.values(cases, rows[[i]], u)[0]
+        levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+        for level in levels[counts > 2][:_MOST_ATOMS]:
+            just_past = level - 1e-12 * (abs(level) or np.ptp(levels) or 1.0)
+            tried = np.array([level, just_past][: 1 + (level > levels[0])])
+            limit_states = _beyond(cases, rows[[i] * len(tried)], side * tried, p[[i] * len(tried)])
+            chance = posterior.predictive(limit_states, "auto", seed=seed)
+            if chance.interval[0, 0] >= tail:
+                found[i] = side * level if (chance.interval[1:, 1] <= tail).all() else np.nan
+                break
+    return found
+
+
+def _credible(cases: Cases, p: np.ndarray, seed: Seed | None) -> Credible:
     draws = posterior.usable_draws(cases)
     each = cases.per_draw(draws)
+    if not each.names:  # under one draw, the quantity is a single number
+        values = points.values(each, np.arange(len(each)), np.zeros((1, 0)))
+        return credible_interval(cases, values.reshape(len(cases), -1), None)
     first = first_order_levels(each, np.arange(len(each)), np.repeat(ndtri(p), len(draws)))
     rough = np.where(first.converged, first.value, np.nan).reshape(len(cases), -1)
 
-    def sampled(chosen: Cases, rows: np.ndarray) -> np.ndarray:
+    def sampled(chosen: Cases, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         assert seed is not None
         cov = 2 * _COV[_is_costly(chosen)]
         found = predictive_fractiles(chosen, p[rows, None], seed=seed, target_cov=cov)
-        return np.where(found.converged, found.values[:, 0], np.nan)
+        values = np.where(found.converged, found.values[:, 0], np.nan)
+        return values, half_width(found.intervals[:, 0])
 
-    return posterior.credible_interval(cases, rough, None if seed is None else sampled)
+    return credible_interval(cases, rough, None if seed is None else sampled)
 
 
 def _add_draw_error(result: Fractiles, cases: Cases, p: np.ndarray, seed: Seed) -> None:
@@ -211,7 +256,7 @@ def _add_draw_error(result: Fractiles, cases: Cases, p: np.ndarray, seed: Seed) 
     rows = np.arange(len(cases))
     for j, z in enumerate(ndtri(p).T):
         tail = _beyond(cases, rows, np.nan_to_num(result.values[:, j]), p[:, j])
-        pf = form(tail.per_draw(posterior.usable_draws(cases)), starts=1).pf
+        pf = posterior.by_draw(tail).pf
         terms = posterior.reliable(tail, pf.reshape(len(cases), -1), seed)
         cov, dominated = posterior.draw_error(terms, cases)
         mills = ndtr(-np.abs(z)) * np.sqrt(2 * np.pi) * np.exp(z**2 / 2)

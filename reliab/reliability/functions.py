@@ -4,10 +4,13 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 from jax.typing import ArrayLike
 
+from reliab.elementwise import elementwise, refuse_truth_value
 from reliab.errors import InputError, at, unknown
 from reliab.numerics import in_float64
 from reliab.probability import nataf
@@ -83,14 +86,18 @@ def sensitivity(
     seed: int = 0,
 ) -> xr.Dataset:
     """The Sobol indices of `function(**variables)`, whose variables are independent."""
-    cases, axes = _cases(function, variables, ())
+    cases, axes = _cases(function, variables, (), indicator=True)
     found = sobol_indices(cases, seed=seed, samples=None if samples is None else int(samples))
     return _finished(datasets.of_indices(found), axes, found.warnings)
 
 
 def _cases(
-    function: Callable[..., ArrayLike], variables: Variables, correlation: Correlation
+    function: Callable[..., ArrayLike],
+    variables: Variables,
+    correlation: Correlation,
+    indicator: bool = False,
 ) -> tuple[Cases, dict[str, np.ndarray]]:
+    """With `indicator`, the function may return true or false, which count as 1 and 0."""
     accepted = inspect.signature(function).parameters
     if not any(each.kind is each.VAR_KEYWORD for each in accepted.values()):
         for name in variables.keys() - accepted.keys():
@@ -109,9 +116,22 @@ def _cases(
 
     def build(point: Values) -> Problem:
         constants: dict[str, Any] = fixed | {name: point[name] for name in axes}
-        return Problem(lambda x: function(**x, **constants), Joint.of(marginals, correlation))  # type: ignore[arg-type, return-value]
 
-    return Cases(build, datasets.every_combination(axes)), axes
+        def value(x: Values) -> Any:
+            result = elementwise(function)(**x, **constants)
+            if jnp.shape(result) not in ((), jnp.shape(next(iter(x.values())))):
+                raise InputError("the function must return one number for each sample")
+            if not indicator:
+                refuse_truth_value(result)
+            return result
+
+        return Problem(value, Joint.of(marginals, correlation))
+
+    cases = Cases(build, datasets.every_combination(axes))
+    # FORM alone would pass single numbers, for which a mean over the samples goes unnoticed.
+    first = {name: column[0] for name, column in cases.points.items()}
+    jax.eval_shape(build(first).function, dict.fromkeys(marginals, np.ones(2)))
+    return cases, axes
 
 
 def _finished(

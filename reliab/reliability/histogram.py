@@ -11,13 +11,12 @@ import numpy as np
 from jax import Array, lax
 from scipy.special import bdtrik, ndtr, ndtri
 
-from reliab.probability.parallel import brief
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
 from reliab.reliability import streaming, undefined
+from reliab.reliability.precision import trial_samples
 from reliab.reliability.estimate import Z95
 
-_PILOT = 2**12
 _MOST_BINS = 2**22  # in memory at once
 
 # A bin is the top 16 bits of a float32 distance, from 2⁻²⁰ to 2²⁰ spreads.
@@ -53,7 +52,7 @@ def sample_fractiles(cases: Cases, p: np.ndarray, samples: int, seed: Seed, dtyp
 
 def _sampled(cases: Cases, p: np.ndarray, samples: int, seed: Seed, dtype: str) -> Sampled:
     keys = np.repeat(streaming.input_keys(cases, seed)[None], len(cases), axis=0)
-    layouts = zip(*map(_layout, cases.map(_pilot, dtype, keys=keys), p), strict=True)
+    layouts = zip(*map(_layout, cases.map(trial_samples, dtype, keys=keys), p), strict=True)
     centres, spreads, origin = map(np.array, layouts)
     zeros = {
         "counts": np.zeros((len(cases), p.shape[1] * _BINS), np.int64),
@@ -79,11 +78,6 @@ def _sampled(cases: Cases, p: np.ndarray, samples: int, seed: Seed, dtype: str) 
     return Sampled(
         found[..., 0], found[..., 1:], **moments, warnings=np.array([" ".join(n) for n in notes])
     )
-
-
-@brief
-def _pilot(problem: Problem, dtype: str, keys: Array) -> Array:
-    return streaming.evaluate(problem.for_sampling(dtype), keys, 0, _PILOT, dtype)[1].ravel()
 
 
 def _layout(pilot: np.ndarray, p: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -27,6 +27,7 @@ _GENTLE = 0.8  # β times the curvature; at 1 the surface follows the sphere of 
 _TRIAL = 2 * points.BLOCK
 _VARIANCE = 60  # of one sample, over Pf²; a plane at β = 5 gives 7
 _REFITS = 4
+_NEGLIGIBLE = 0.005  # a share of Pf
 
 
 @in_float64
@@ -49,7 +50,8 @@ def around_design_points(
     cases: Cases, rows: np.ndarray, found: DesignPoints, budget: Budget, result: Estimate
 ) -> np.ndarray:
     """Answer the rows whose failures all lie around their design points, and return the rest."""
-    usable = rows[(found.beta[rows, 0] > 0) & ~found.unexplained[rows]]
+    complete = (found.beta[:, 0] > 0) & ~found.unexplained & (found.hidden_share < _NEGLIGIBLE)
+    usable = rows[complete[rows]]
     answered = np.zeros(len(cases), bool)
     for group in points.groups(usable, 4 * weighted.ROUND * max(found.u.shape[1:])):
         ends = _scout(cases, group, found, budget.seed, 0, result)[:, -1]
@@ -82,6 +84,9 @@ def adapted(
     parts = [clustered(u[:: len(u) // 4096 + 1], 0.1) for u in (failures, scouted) if len(u)]
     if found.beta[row, 0] > 0:
         parts.append(_centred(found, rows))
+    if len(hidden := found.hidden[row, np.isfinite(found.hidden[row, :, 0])]):
+        shares = np.full((1, len(hidden)), 1 / len(hidden))
+        parts.append(Mixture(hidden[None], np.ones_like(hidden)[None], shares))
     if not parts:
         ledger.record(result, row, "importance", budget, 0.0, np.inf, 0.0)
         return

@@ -98,16 +98,20 @@ def solve_for_beta(
     start: np.ndarray,
     slope: np.ndarray,
     bounds: tuple[Any, Any] = (-np.inf, np.inf),
+    skip: np.ndarray | None = None,
 ) -> Root:
     """A safeguarded secant search on a β that is monotone, and may carry sampling noise.
 
     Args:
         evaluate: From some cases' rows and a value for each, their reliability.
         slope: A guess of d(value)/dβ, with the right sign.
+        skip: Marks the cases that need no search.
     """
     n = len(target)
     limits = np.stack([np.broadcast_to(b, n) for b in bounds], axis=1)
     searches = [_Search(*each) for each in zip(target, start, slope, limits, strict=True)]
+    for i in np.flatnonzero(skip) if skip is not None else ():
+        searches[i].done = True
     evaluations, warnings = np.zeros(n, np.int64), [list[str]() for _ in range(n)]
     for _ in range(_STEPS):
         rows = np.flatnonzero([not each.done for each in searches])

@@ -9,6 +9,7 @@ from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
 from reliab.reliability import streaming, undefined
 from reliab.reliability.estimate import DEFAULT_COV, Estimate, clopper_pearson
+from reliab.reliability.precision import adequate
 
 SAMPLE_LIMIT = 10**9
 """Where a run to `target_cov` gives up, unless `samples` says otherwise."""
@@ -38,6 +39,7 @@ def monte_carlo(
         share = np.where(totals["undefined"] > 0, 0, (n - failures) / np.maximum(failures, 1e-9))
         return share / target_cov**2
 
+    precision, changed = adequate(cases, seed, precision)
     zeros = np.zeros(len(cases), np.int64)
     totals = streaming.stream(
         cases,
@@ -72,6 +74,7 @@ def monte_carlo(
     converged = np.array([not each for each in warnings])
     for i in np.flatnonzero(converged & (failures < 10)):
         warnings[i].append(f"Only {failures[i]} samples failed: read the interval, not Pf.")
+    warnings = [each + changed for each in warnings]
     method = np.full(len(cases), "monte-carlo")
     stops = np.array(list(streaming.stops(samples or SAMPLE_LIMIT)))
     history = stops[stops <= n.max()], totals["history"][:, stops <= n.max()]

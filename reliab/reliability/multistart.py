@@ -2,7 +2,8 @@
 
 One search starts at the origin. Then g is probed at widely spread points, and further searches
 start from failing probes that the design points found so far do not account for. A probe needs
-no gradient, so it also finds a mode of failure that another one hides near the origin.
+no gradient, so it also finds a mode of failure that another one hides near the origin. Last,
+searches start in each branch of `where`, `min` and `max`, which may be too small for any probe.
 """
 
 import functools
@@ -18,12 +19,16 @@ from reliab.probability.parallel import brief
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
 from reliab.reliability import points
-from reliab.reliability.design_point import DesignPoint, search
+from reliab.reliability.branches import BranchPoints, branch_points
+from reliab.reliability.design_point import REACH, DesignPoint, search
 
 STARTS = 16
 _PROBES = 128
 _BARREN = 2  # searches that find nothing new before a case is left alone
 _IMPORTANT = 0.05  # of the probability beyond the nearest design point
+OTHERS = 0.1  # the share of Pf that failures away from the nearest design point may add
+_COVERED = 0.75  # a point this far towards a design point's plane belongs to that point
+_MOST_HIDDEN = 8
 _UNKNOWN_BETA = 6.0  # sets the spread of the probes where the first search fails
 
 
@@ -38,6 +43,8 @@ class DesignPoints:
         evaluations: Of g, for each case.
         unexplained: Whether probes show failure nearer to the origin than any point found.
         hollow: Whether g keeps its sign at nearly all probes beyond the first point's plane.
+        hidden: Failing points of branches that no design point accounts for, shaped as `u`.
+        hidden_share: What those branches add, relative to the nearest design point.
     """
 
     u: np.ndarray
@@ -46,6 +53,8 @@ class DesignPoints:
     evaluations: np.ndarray
     unexplained: np.ndarray
     hollow: np.ndarray
+    hidden: np.ndarray
+    hidden_share: np.ndarray
 
     @functools.cached_property
     def direction(self) -> np.ndarray:
@@ -80,13 +89,18 @@ def design_points(cases: Cases, starts: int = STARTS, probes: int = _PROBES) -> 
     found = [_kept(first, first.converged & (side * first.beta > -1e-5))]
     evaluations = first.evaluations.astype(np.int64)
     unexplained, hollow = np.zeros((2, len(cases)), bool)
+    hidden, share = np.zeros((len(cases), 0, len(cases.names))), np.zeros(len(cases))
     if starts > 1:
         unit = probe_points(probes, len(cases.names)) * continuous(cases)
         scale = probe_scale(found[0].beta)
         g = side[:, None] * _probe_values(cases, unit, scale)
         evaluations += probes + _restart(cases, found, side, (unit, scale, g), starts - 1)
+        if branches := branch_points(cases, side):
+            evaluations += _search_branches(cases, found, side, branches)
+            hidden, share = _hidden(found, branches)
         nearest = np.where(g < 0, np.linalg.norm(unit, axis=1), np.inf).min(axis=1) * scale
         unexplained = nearest < np.fmin.reduce([np.abs(each.beta) for each in found]) - 1e-6
+        unexplained |= share > OTHERS
         beyond = _depth(found[0], rows, unit, scale) > 1
         count, confirmed = beyond.sum(axis=1), (beyond & ~(g > 0)).sum(axis=1)
         hollow = (count >= 6) & (confirmed <= count // 8) & (np.abs(found[0].beta) > 1e-4)
@@ -94,7 +108,9 @@ def design_points(cases: Cases, starts: int = STARTS, probes: int = _PROBES) -> 
     u, beta, gradient = (np.stack([each[i] for each in found], axis=1) for i in range(3))
     order = np.argsort(np.abs(beta), axis=1)[:, : max(np.isfinite(beta).sum(axis=1).max(), 1)]
     index = rows[:, None], order
-    return DesignPoints(u[index], beta[index], gradient[index], evaluations, unexplained, hollow)
+    return DesignPoints(
+        u[index], beta[index], gradient[index], evaluations, unexplained, hollow, hidden, share
+    )
 
 
 def probe_points(count: int, dimension: int, seed: Seed = 0, *labels: int) -> np.ndarray:
@@ -125,26 +141,70 @@ def _restart(
     evaluations, barren = np.zeros(len(cases), np.int64), np.zeros(len(cases), int)
     for _ in range(starts):
         pick = score.argmin(axis=1)
-        rows = np.flatnonzero((score[np.arange(len(pick)), pick] < 0.75) & (barren < _BARREN))
+        rows = np.flatnonzero((score[np.arange(len(pick)), pick] < _COVERED) & (barren < _BARREN))
         if not rows.size:
             break
         end = _search(cases, rows, unit[pick[rows]] * scale[rows, None])
         score[rows, pick[rows]] = np.inf
         evaluations[rows] += end.evaluations
-        new = end.converged & (side[rows] * end.beta > 0)
-        for known in found:
-            new &= ~(np.linalg.norm(known.u[rows] - end.u, axis=1) < 0.02)
+        new = _add_new(found, rows, end, side)
         barren[rows] += ~new & ~lost[rows]
         if new.any():
-            rows, whole = rows[new], _kept(found[0], np.zeros(len(cases), bool))
-            for column, part in zip(whole[:3], end[:3], strict=True):
-                column[rows] = part[new]
-            found.append(whole)
+            rows, whole = rows[new], found[-1]
             score[rows] = np.where(
                 g[rows] <= 0, np.maximum(score[rows], _depth(whole, rows, unit, scale)), np.inf
             )
             lost[rows], barren[rows] = False, 0
     return evaluations
+
+
+def _add_new(
+    found: list[DesignPoint], rows: np.ndarray, end: DesignPoint, side: np.ndarray
+) -> np.ndarray:
+    """Add the searches that ended at a new design point to `found`, and return which did."""
+    new = end.converged & (side[rows] * end.beta > 0)
+    for known in found:
+        new &= ~(np.linalg.norm(known.u[rows] - end.u, axis=1) < 0.02)
+    if new.any():
+        found.append(_kept(found[0], np.zeros(len(side), bool)))
+        for column, part in zip(found[-1][:3], end[:3], strict=True):
+            column[rows[new]] = part[new]
+    return new
+
+
+def _search_branches(
+    cases: Cases, found: list[DesignPoint], side: np.ndarray, branches: BranchPoints
+) -> np.ndarray:
+    """Search from the branches that add most, and count the evaluations."""
+    evaluations, tried = np.zeros(len(cases), np.int64), np.zeros(branches.u.shape[:2], bool)
+    for _ in range(STARTS):
+        shares = np.where(tried, 0.0, _uncovered_shares(found, branches))
+        if not (rows := np.flatnonzero(shares.max(axis=1) > 1e-3)).size:
+            break
+        pick = rows, shares[rows].argmax(axis=1)
+        tried[pick], end = True, _search(cases, rows, branches.u[pick])
+        evaluations[rows] += end.evaluations
+        _add_new(found, rows, end, side)
+    return evaluations
+
+
+def _uncovered_shares(found: list[DesignPoint], branches: BranchPoints) -> np.ndarray:
+    """Return what each branch adds to the nearest design point; 0 if a design point covers it."""
+    beta = np.fmin.reduce([np.abs(each.beta) for each in found])[:, None]
+    distance = np.linalg.norm(branches.u, axis=2)
+    covered = np.isnan(distance)
+    for each in found:
+        depth = np.einsum("cbi,ci->cb", branches.u, each.u)
+        covered |= (depth >= _COVERED * each.beta[:, None] ** 2) & (distance > beta - 0.02)
+    log_share = branches.log_probability - log_ndtr(-np.nan_to_num(beta, nan=REACH))
+    return np.where(covered, 0.0, np.exp(np.minimum(log_share, 700)))
+
+
+def _hidden(found: list[DesignPoint], branches: BranchPoints) -> tuple[np.ndarray, np.ndarray]:
+    shares = _uncovered_shares(found, branches)
+    order = np.arange(len(shares))[:, None], np.argsort(-shares, axis=1)[:, :_MOST_HIDDEN]
+    matters = shares[order] > 1e-3 * np.maximum(shares.max(axis=1, keepdims=True), 1)
+    return np.where(matters[..., None], branches.u[order], np.nan), shares.sum(axis=1)
 
 
 def _depth(point: DesignPoint, rows: np.ndarray, unit: np.ndarray, scale: np.ndarray) -> np.ndarray:

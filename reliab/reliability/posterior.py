@@ -1,6 +1,5 @@
 """Reliability with a posterior: the predictive Pf, and the credible interval of β."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,14 +10,17 @@ from reliab.numerics import in_float64
 from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.reliability import ledger, points
+from reliab.reliability.credible import (
+    SAMPLED_DRAWS,
+    Credible,
+    credible_interval,
+    half_width,
+    unknown,
+)
 from reliab.reliability.estimate import Z95, Estimate
 from reliab.reliability.form import form
 from reliab.reliability.methods import estimate
 from reliab.reliability.profile import undefined_share
-
-TAILS = np.array([0.025, 0.975])
-SAMPLED_DRAWS = 256
-"""The draws that are used where each needs a sampling run of its own."""
 
 _MOST_PROBLEMS = 2**21  # cases × draws
 _FEWEST_THAT_COUNT = 10
@@ -26,33 +28,49 @@ _FEWEST_THAT_COUNT = 10
 
 @dataclass(frozen=True)
 class Assessment:
-    """An estimate, and the 95 % credible interval of β for each case; NaN without a posterior."""
+    """An estimate, with the credible interval of β for each case; NaN without a posterior.
+
+    Attributes:
+        failures: The limit states whose failures decide the estimate.
+    """
 
     estimate: Estimate
-    beta_credible: np.ndarray
+    credible: Credible
+    failures: Cases
+
+    @property
+    def beta_credible(self) -> np.ndarray:
+        return self.credible.ends
 
 
 @in_float64
 def assess(cases: Cases, method: str = "auto", **options: Any) -> Assessment:
     """`estimate`, with whatever a posterior adds to it. The options are those of `estimate`."""
-    result = predictive(cases, method, **options)
+    result, seed = predictive(cases, method, **options), options.get("seed", 0)
     analytic, exact = method in ("form", "sorm"), np.isinf(cases.effective_draws)
     if analytic:
         _distrust_undefined(cases, result)
     if not cases.draws:
-        return Assessment(result, np.full((len(cases), 2), np.nan))
-    pf = _by_draw(cases, method).pf.reshape(len(cases), -1)
+        return Assessment(result, unknown(len(cases)), cases)
+    pf = by_draw(cases, method).pf.reshape(len(cases), -1)
+    if not exact:
+        result = with_draw_error(result, reliable(cases, pf, seed), cases)
+    if not varies_within_draw(cases):  # each draw then fails or does not, and has no β
+        return Assessment(result, unknown(len(cases)), cases)
 
-    def sampled_beta(chosen: Cases, _: np.ndarray) -> np.ndarray:
-        found = estimate(chosen, "importance", seed=options.get("seed", 0), target_cov=0.02)
-        return np.where(found.converged, found.beta, np.nan)
+    def sampled_beta(chosen: Cases, _: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        found = estimate(chosen, "importance", seed=seed, target_cov=0.02)
+        return np.where(found.converged, found.beta, np.nan), half_width(found.beta_interval)
 
     credible = credible_interval(cases, -ndtri(pf), None if analytic else sampled_beta)
-    if not exact:
-        result = with_draw_error(result, reliable(cases, pf, options.get("seed", 0)), cases)
-    for i in np.flatnonzero(np.isnan(credible).any(axis=1) & result.converged):
+    for i in np.flatnonzero(np.isnan(credible.ends).any(axis=1) & result.converged):
         result.warnings[i].append("β has no credible interval: some draws gave no answer.")
-    return Assessment(result, credible)
+    return Assessment(result, credible, cases)
+
+
+def varies_within_draw(cases: Cases) -> bool:
+    """Whether anything is still random once the posterior's parameters are fixed."""
+    return bool(cases.per_draw(np.arange(1)).names)
 
 
 def _distrust_undefined(cases: Cases, result: Estimate) -> None:
@@ -67,60 +85,30 @@ def predictive(cases: Cases, method: str, **options: Any) -> Estimate:
     """`estimate`; but FORM and SORM cannot choose among draws, so they solve each one."""
     if method not in ("form", "sorm") or np.isinf(cases.effective_draws):
         return estimate(cases, method, **options)
-    each = _by_draw(cases, method)
+    each = by_draw(cases, method)
     order = np.argsort(each.pf.reshape(len(cases), -1), axis=1)
     return _averaged(each, estimate(cases.per_draw(order[:, [order.shape[1] // 2]]), method))
 
 
-def _by_draw(cases: Cases, method: str) -> Estimate:
-    each = cases.per_draw(usable_draws(cases))
-    return estimate(each, "sorm") if method == "sorm" else form(each, starts=1)
+def by_draw(cases: Cases, method: str = "form") -> Estimate:
+    """FORM's or SORM's result under each usable draw, case by case."""
+    draws = usable_draws(cases)
+    each = cases.per_draw(draws)
+    if method == "sorm" or not each.names:
+        return estimate(each, "sorm")
+    found = form(each, starts=1)
+    # One search from the origin can miss the nearest design point. Some draws show whether it does.
+    beta = found.beta.reshape(len(cases), -1)
+    chosen = np.argsort(beta, axis=1)[:, (np.array([0.02, 0.5, 0.98]) * len(draws)).astype(int)]
+    nearest = form(cases.per_draw(draws[chosen])).beta.reshape(chosen.shape)
+    missed = nearest < np.nan_to_num(np.take_along_axis(beta, chosen, 1), nan=np.inf) - 0.01
+    return form(each) if missed.any() else found
 
 
 def usable_draws(cases: Cases) -> np.ndarray:
     """All of them, but for a long sweep. An exact posterior's are evenly spread, so fewer do."""
     most = _MOST_PROBLEMS >> (8 if np.isinf(cases.effective_draws) else 0)
     return np.arange(min(cases.draws, max(most // len(cases), SAMPLED_DRAWS)))
-
-
-def credible_interval(
-    cases: Cases,
-    rough: np.ndarray,
-    accurate: Callable[[Cases, np.ndarray], np.ndarray] | None,
-) -> np.ndarray:
-    """The 95 % interval of a quantity over the draws.
-
-    Args:
-        rough: Its first-order value, (cases, draws). It ranks the draws.
-        accurate: Its sampled value for some conditional cases, given the case of each. That
-            corrects the first order at the draws next to each end of the interval.
-    """
-    failed = np.isnan(rough).mean(axis=1) > 0.005
-    order = np.argsort(rough, axis=1)
-    known = (~np.isnan(rough)).sum(axis=1, keepdims=True)
-    ranks = np.rint(TAILS * known - 0.5).astype(int).clip(0)
-    interval = np.take_along_axis(rough, np.take_along_axis(order, ranks, 1), 1)
-    interval[failed] = np.nan
-    if accurate is None:
-        return interval
-    if (rows := np.flatnonzero(~failed)).size:
-        near = (ranks[rows, :, None] + np.arange(-1, 2)).reshape(len(rows), -1)
-        draws = np.take_along_axis(order[rows], near.clip(0, rough.shape[1] - 1), 1)
-        values = accurate(cases.take(rows).per_draw(draws), np.repeat(rows, draws.shape[1]))
-        with np.errstate(invalid="ignore"):
-            change = values.reshape(draws.shape) - np.take_along_axis(rough[rows], draws, 1)
-        interval[rows] += change.reshape(len(rows), 2, -1).mean(axis=2)
-        # Neighbours that change unlike each other show that the first order ranks them wrongly.
-        with np.errstate(invalid="ignore"):
-            disorder = np.ptp(change.reshape(len(rows), 2, -1), axis=2).max(axis=1)
-            failed[rows] = disorder > 0.25 * np.diff(interval[rows], axis=1)[:, 0]
-    if (rows := np.flatnonzero(failed)).size:
-        draws = np.arange(min(SAMPLED_DRAWS, cases.draws))
-        values = accurate(cases.take(rows).per_draw(draws), np.repeat(rows, len(draws)))
-        interval[rows] = np.quantile(
-            values.reshape(len(rows), -1), TAILS, axis=1, method="closest_observation"
-        ).T
-    return interval
 
 
 def reliable(cases: Cases, pf: np.ndarray, seed: Seed) -> np.ndarray:

@@ -71,13 +71,16 @@ def sobol_indices(cases: Cases, *, seed: Seed = 0, samples: int | None = None) -
         left_out = _statistics((whole[:, None] - sums.terms) / (samples - lengths)[:, None])[2]
         half = stdtrit(_COPIES - 1, 0.975) * np.sqrt((_COPIES - 1) * left_out.var(axis=1))
         unsteady = np.sqrt(sums.fourth / 2) / whole[:, 1] > _UNSTEADY
+        constant = ~(variance > 0) | _is_rounding(cases, seed, variance)
+    indices[constant] = np.nan
     intervals = np.clip(np.stack([indices - half, indices + half], axis=-1), 0, 1)
 
     evaluations = np.full(len(cases), int(samples) * (len(groups) + 2))
     warnings = _undefined(cases, sums, evaluations[0])
     for i in np.flatnonzero(sums.undefined == 0):
-        if not variance[i] > 0:
-            warnings[i].append("The expression does not vary, so it has no Sobol indices.")
+        if constant[i]:
+            apart = " apart from rounding errors" if variance[i] > 0 else ""
+            warnings[i].append(f"The expression does not vary{apart}, so it has no Sobol indices.")
         elif unsteady[i] or not (2 * half[i] < _WIDEST).all():
             warnings[i].append(
                 "The variance rests on few samples, so the indices are unstable. Take more; if "
@@ -98,6 +101,19 @@ def sobol_indices(cases: Cases, *, seed: Seed = 0, samples: int | None = None) -
         converged=np.array([not each for each in warnings]),
         warnings=warnings,
     )
+
+
+def _is_rounding(cases: Cases, seed: Seed, variance: np.ndarray) -> np.ndarray:
+    """Return whether a tiny step in the inputs changes the function as much as its scatter does.
+
+    A real step in the function would change only a sample or two.
+    """
+    u, step = points.normal(seed, (2, points.BLOCK, len(cases.names)), "rounding")
+    both, found = np.concatenate([u, u + 1e-7 * step]), []
+    for rows in points.groups(np.arange(len(cases)), both.size):
+        change = np.subtract(*np.split(points.values(cases, rows, both, fast=True), 2, axis=1))
+        found.append((change**2 > 0.01 * variance[rows, None]).sum(axis=1) > 4)
+    return np.concatenate(found)
 
 
 def _groups(cases: Cases) -> dict[str, np.ndarray]:

@@ -19,7 +19,15 @@ _INTRODUCTION = """\
 
 Arguments are keywords, in N, mm, MPa and radians; axial force is positive in compression. The
 codes' partial factors default to 1, for comparison with tests. For a design value, give the factors
-and characteristic strengths. A study that leaves a model's range of validity gets a warning."""
+and characteristic strengths. A study that leaves a model's range of validity gets a warning, and so
+does one that uses a model marked "Caution" without a calibrated model factor.
+
+The cautions count tests from two sets. The 393 beams without stirrups are `slender-beams`. The 63
+beams with stirrups have fc up to 50 MPa: 44 from `deep-beams` with a/d ≥ 2, and 19 from
+`recycled-beams` with a/d ≥ 2.4.
+
+A limit on the stirrups' spacing lies a little above the code's, so that a beam at the code's limit
+passes although its depth scatters. Other rules of detailing are not checked."""
 
 
 def description(model: Model) -> str:
@@ -37,7 +45,7 @@ def argument_notes(model: Model) -> dict[str, str]:
 def reference() -> str:
     """The Markdown of docs/models.md: an index, the corrected misprints and each built-in model."""
     models = sorted(
-        (m for m in MODELS.values() if m.function.__module__.startswith("reliab.models.")),
+        (m for m in MODELS.values() if m.is_built_in),
         key=lambda m: (_topic(m), m.name),
     )
     parts = [_INTRODUCTION, _index(models), "## Corrected misprints", _corrections(models)]
@@ -112,6 +120,7 @@ def _entry(model: Model) -> str:
         f"The result is in {model.unit}." if _unit(model.unit) else "",
         _table(("Argument", "Unit", "Default", "Meaning"), rows),
         f"Valid for: {'; '.join(map(str, model.valid))}." if model.valid else "",
+        f"Caution: {model.caution} Use it with a model factor." if model.caution else "",
         *(f"Corrected: {correction}" for correction in model.corrections),
         _example(model),
     ]

@@ -18,7 +18,7 @@ _INTERVALS = {
 
 
 def interval_names(name: str) -> tuple[str, str]:
-    """Of a result's numerical and credible intervals, whether or not they are stored."""
+    """Return the names of a result's numerical and credible intervals."""
     return _INTERVALS.get(name, (f"{name}_interval", f"{name}_credible"))
 
 
@@ -127,7 +127,9 @@ class Point:
     def quantity(self, name: str, label: str, *index: int, **options: Any) -> Quantity:
         """A result with its unit and whichever intervals are stored."""
         found = Quantity(label, float(self[name][index]), unit=self.points.unit(name))
-        for key, stored in zip(("interval", "credible"), interval_names(name), strict=True):
+        numerical, credible = interval_names(name)
+        keys = {"interval": numerical, "credible": credible, "credible_error": f"{credible}_error"}
+        for key, stored in keys.items():
             if stored in self.points:
                 options.setdefault(key, self[stored][index].tolist())
         return replace(found, **options)

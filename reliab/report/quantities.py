@@ -47,6 +47,7 @@ class Quantity:
     value: float
     interval: Sequence[float] = _UNKNOWN
     credible: Sequence[float] = _UNKNOWN
+    credible_error: Sequence[float] = _UNKNOWN
     unit: str | None = None
     method: str = ""
     digits: int = 4
@@ -87,6 +88,21 @@ class Quantity:
     @property
     def credible_range(self) -> str:
         return self._range(self.credible)
+
+    @property
+    def is_outside_credible(self) -> bool:
+        lower, upper = self.credible
+        slack = max((x for x in self.credible_error if x > 0), default=0.0)
+        return not self.is_bound and (self.value < lower - slack or self.value > upper + slack)
+
+    @property
+    def error_of_ends(self) -> str:
+        """The larger numerical error of the credible interval's ends, rounded up to one digit."""
+        error = max((x for x in self.credible_error if 0 < x < math.inf), default=0) * self._factor
+        if not (error and self.credible_range):
+            return ""
+        written = self._written(error, _exponent(error), math.ceil)
+        return f"±{written} {shown_unit(self.unit)[0]}".rstrip()
 
     @property
     def with_error(self) -> str:

@@ -14,6 +14,7 @@ NUMERICAL, CREDIBLE = "95 % numerical", "95 % credible"
 
 _WHOLE_PART = re.compile(r"([<>] )?-?\d+(?=[.e ]|$)")
 _MARK = " (not converged)"
+_NOTED = 5  # quantities that one note names
 
 
 @dataclass
@@ -58,8 +59,31 @@ def marked(number: str, point: Point) -> str:
 
 
 def of_quantities(quantities: Iterable[Quantity], point: Point, title: str = "") -> Table:
+    quantities = list(quantities)
     rows = [_row(each, point) for each in quantities]
-    return Table(["", "value", NUMERICAL, CREDIBLE, "method"], rows, title)
+    header = ["", "value", NUMERICAL, CREDIBLE, "method"]
+    return Table(header, rows, title, credible_notes(quantities))
+
+
+def credible_notes(quantities: Sequence[Quantity]) -> list[str]:
+    """Say how accurate the credible intervals are, and why a value lies outside its own."""
+    worst: dict[str, Quantity] = {}
+    for each in sorted(quantities, key=lambda q: np.fmax.reduce([0, *q.credible_error])):
+        if each.error_of_ends:
+            worst[each.label] = each
+    labels = dict.fromkeys(q.label for q in quantities if q.label in worst)
+    notes = []
+    if errors := [f"{worst[label].error_of_ends} for {label}" for label in labels][:_NOTED]:
+        notes.append(f"The numerical error of the credible limits is {', '.join(errors)}.")
+    if outside := dict.fromkeys(q.label for q in quantities if q.is_outside_credible):
+        notes.append(
+            f"The value of {', '.join(list(outside)[:_NOTED])} lies outside its credible interval. "
+            "Both are right: the interval shows what the result would be if the parameters were "
+            "known. The predictive value also allows for not knowing them, and with few tests the "
+            "least favourable parameters decide it. Use the predictive value; more tests would "
+            "probably improve it."
+        )
+    return notes
 
 
 def over_sweep(points: Points, read: Callable[[Point], list[Quantity]], most: int) -> Table:
@@ -74,6 +98,7 @@ def over_sweep(points: Points, read: Callable[[Point], list[Quantity]], most: in
         found = [(points[row], [q for q in read(points[row]) if q.main]) for row in sorted(kept)]
         rows = [[*_place(point), *_row(q, point)] for point, each in found for q in each]
         table = Table([*_axes(points), "", "value", NUMERICAL, CREDIBLE, "method"], rows)
+    table.notes += credible_notes([q for _, quantities in found for q in quantities])
     if len(found) < len(points):
         failed = int((~points.converged).sum())
         table.notes.append(

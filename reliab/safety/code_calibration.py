@@ -9,8 +9,9 @@ from scipy.special import log_ndtr, logsumexp, ndtri_exp, stdtrit
 
 from reliab.numerics import in_float64
 from reliab.probability.streams import Seed
+from reliab.reliability.credible import TAILS, Credible, over_draws, unknown
 from reliab.reliability.ledger import Budget
-from reliab.reliability.posterior import TAILS, draw_error
+from reliab.reliability.posterior import draw_error
 from reliab.safety.code_check import sample
 from reliab.safety.code_designs import Code, Designs
 from reliab.safety.code_optimum import Aim, Indices, minimise, refit, undetermined
@@ -73,7 +74,7 @@ class CodeCalibration:
     given: Standing
     optimum: Standing
     sampled: Check
-    credible: np.ndarray
+    credible: Credible
     interval: np.ndarray
     converged: bool
     warnings: list[str]
@@ -228,25 +229,29 @@ class _Calibration:
         )
         return Check(beta, sampled.mean_interval(self.aim.weights), factors)
 
-    def uncertainty(self, found: Standing) -> tuple[np.ndarray, np.ndarray]:
-        credible, interval = np.full((2, len(self.names) + 1, 2), np.nan)
+    def uncertainty(self, found: Standing) -> tuple[Credible, np.ndarray]:
+        credible, interval = unknown(len(self.names) + 1), np.full((len(self.names) + 1, 2), np.nan)
         if not self.draws.size or not np.isfinite(found.beta).all():
             return credible, interval
         x, state = found.factors, self._state(found.factors)
         by_draw = state.by_draw or state.designs.indices(self.hard, self.draws)
-        credible[-1] = np.quantile(by_draw.beta.min(axis=2) @ self.aim.weights, TAILS)
-        if self.names.size and not self._undetermined(x).any():
-            credible[:-1] = self._credible_factors(x, by_draw)
-        if np.isnan(credible).any():
+        values = np.full((len(self.draws), len(x) + 1), np.nan)
+        values[:, -1] = by_draw.beta.min(axis=2) @ self.aim.weights
+        if self.names.size and by_draw.known and not self._undetermined(x).any():
+            values[:, :-1] = self._optima(x, by_draw)
+        for i, column in enumerate(values.T):
+            found_over_draws = over_draws(column, self.code.situations.effective_draws)
+            credible.ends[i], credible.error[i] = found_over_draws
+        for name in self.names[(credible.ends[:-1] == self.bounds).any(axis=1)]:
+            self.warnings.append(f"The credible interval of {name} is cut off by a bound.")
+        if np.isnan(credible.ends).any():
             self.warnings.append("A credible interval is missing: some draws gave no answer.")
         if self.averages:
             interval = self._draw_interval(found, by_draw)
         return credible, interval
 
-    def _credible_factors(self, x: np.ndarray, by_draw: Indices) -> np.ndarray:
-        """Of the optimum that one would choose, knowing the parameters to be those of a draw."""
-        if not by_draw.known:
-            return np.full((len(x), 2), np.nan)
+    def _optima(self, x: np.ndarray, by_draw: Indices) -> np.ndarray:
+        """Return the factors that one would choose if the parameters were those of each draw."""
         starts = np.array([refit(by_draw.at(int(i)), self.aim, x, self.bounds) for i in self.draws])
         optima, settled = minimise(
             lambda sets, draws: self._designs(sets).indices(self.hard, draws),
@@ -255,10 +260,7 @@ class _Calibration:
             self.bounds,
             tolerance=0.01,  # the last step is still taken, and leaves about its square
         )
-        credible = np.quantile(np.where(settled[:, None], optima, np.nan), TAILS, axis=0).T
-        for name in self.names[(credible == self.bounds).any(axis=1)]:
-            self.warnings.append(f"The credible interval of {name} is cut off by a bound.")
-        return credible
+        return np.where(settled[:, None], optima, np.nan)
 
     def _draw_interval(self, found: Standing, by_draw: Indices) -> np.ndarray:
         """By the jackknife, over groups of draws."""

@@ -30,6 +30,17 @@ def safety_factor(side: str, nominal: np.ndarray, design: np.ndarray) -> np.ndar
     return np.sort(np.where(ratio <= 0, unbounded, gamma), axis=1)
 
 
+def errors_of_ends(
+    side: str, nominal: np.ndarray, ends: np.ndarray, errors: np.ndarray
+) -> np.ndarray:
+    """Return the errors of the ends of γ's interval, from those of the design value's interval."""
+    with np.errstate(all="ignore"):
+        relative = np.abs(errors / ends)
+    is_reversed = (nominal > 0) == (side == "resistance")
+    relative = np.where(is_reversed[:, None], relative[:, ::-1], relative)
+    return relative * safety_factor(side, nominal, ends)
+
+
 def importance(cases: Cases, z: np.ndarray, groups: Mapping[str, str]) -> dict[str, np.ndarray]:
     """Σα² of each group of variables at the fractile Φ(z); NaN where FORM finds no such point."""
     level = first_order_levels(cases, np.arange(len(cases)), z)

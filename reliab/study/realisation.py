@@ -10,6 +10,7 @@ import numpy as np
 
 from reliab.errors import InputError, at
 from reliab.models.registry import Model
+from reliab.numerics import ONE_BRANCH
 from reliab.probability.distribution import Distribution
 from reliab.probability.joint import Joint, Values, cast
 from reliab.probability.parameters import POSITIVE
@@ -49,6 +50,8 @@ class Realisation:
         self.scope = Scope(point, statistic=self._statistic)
         self.distributions: dict[str, Distribution] = {}
         self._given: dict[str, dict[str, Any]] = {}
+        entries = [names.entries[name] for name in self.sampled]
+        self._references = Counter(e.analysis for e in entries if isinstance(e, Inferred))
 
         for name in names.closure([*expressions, *(pair[2] for pair in self.pairs)]):
             self.add(name)
@@ -112,7 +115,8 @@ class Realisation:
         for name in self.sampled:
             entry = self.names.entries[name]
             if isinstance(entry, Inferred) and not self._is_merged(entry):
-                scope.values[name] = narrowed(self._inferred(name, entry, inputs, scope))
+                with jax.named_scope(ONE_BRANCH):
+                    scope.values[name] = narrowed(self._inferred(name, entry, inputs, scope))
         return scope
 
     def has_moments(self, name: str) -> bool:
@@ -149,9 +153,7 @@ class Realisation:
 
     def _is_merged(self, entry: Inferred) -> bool:
         """Whether this factor, alone of its calibration, is one variable known in closed form."""
-        entries = [self.names.entries[name] for name in self.sampled]
-        references = Counter(e.analysis for e in entries if isinstance(e, Inferred))
-        alone = references[entry.analysis] == 1 and entry.parameter is None
+        alone = self._references[entry.analysis] == 1 and entry.parameter is None
         return alone and DRAW not in self.point and self._predictive(entry).marginal is not None
 
     def _inputs(self, name: str) -> dict[str, Distribution]:
@@ -170,7 +172,8 @@ class Realisation:
     def _inferred(self, name: str, entry: Inferred, inputs: Values, scope: Scope) -> Any:
         predictive = self._predictive(entry)
         if DRAW in self.point:
-            parameters = predictive.draw(self.point[DRAW] % predictive.draws)
+            stream = list(self._references).index(entry.analysis)
+            parameters = predictive.draw(self.point[DRAW] % predictive.draws, stream)
         else:
             shared = {part: inputs[f"{entry.analysis}:{part}"] for part in predictive.uncertainty}
             parameters = predictive.parameters(shared)

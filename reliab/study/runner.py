@@ -1,23 +1,22 @@
 """Run a checked study's analyses in order."""
 
-import inspect
 import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import jax
 import xarray as xr
 
 from reliab.errors import InputError, at
-from reliab.models.registry import MODELS
 from reliab.numerics import in_float64
 from reliab.probability import monitor
 from reliab.study import cache, results, validity
 from reliab.study.analysis import Analysis, PosteriorSource
 from reliab.study.checkpoint import Checkpoint
 from reliab.study.context import Context
+from reliab.study.expressions.check import own_code
+from reliab.study.fields import expressions_in
 from reliab.study.study import Study
 
 Progress = Callable[[str, float, float | None], None]
@@ -67,21 +66,9 @@ def checksums(study: Study) -> dict[str, str]:
 @in_float64
 def fingerprint(study: Study) -> str:
     """Equal only for runs that give the same results."""
-    own_models = [
-        _source(model.function)
-        for model in MODELS.values()
-        if not model.function.__module__.startswith("reliab.models.")
-    ]
-    return cache.fingerprint(study.source.as_json(), checksums(study), own_models)
-
-
-def _source(function: Callable[..., Any]) -> object:
-    try:
-        with open(inspect.getfile(inspect.unwrap(function)), "rb") as file:
-            return file.read()
-    except (OSError, TypeError):  # defined in a notebook or at a prompt
-        code = inspect.unwrap(function).__code__
-        return code.co_code, [each for each in code.co_consts if not inspect.iscode(each)]
+    written = expressions_in([*study.names.entries.values(), *study.analyses.values()])
+    code = own_code(expression for _, expression in written)
+    return cache.fingerprint(study.source.as_json(), checksums(study), code)
 
 
 def _run(analysis: Analysis, context: Context) -> xr.DataTree:

@@ -160,8 +160,8 @@ def test_ranges_notice_the_edges_of_the_tables():
     arguments = {n: a.default for n, a in model.arguments.items()}
     arguments |= dict(bw=300, fc=30, d=np.array([500, 500, 3000]), As=np.array([3000, 300, 9000]))
     arguments["a"] = 3 * arguments["d"]
-    values = jax.jit(lambda: [limits.value(arguments) for limits in model.valid[1:]])()
-    beyond = [list(x > limits.upper) for x, limits in zip(values, model.valid[1:], strict=True)]
+    values = jax.jit(lambda: [limits.value(arguments) for limits in model.valid[1:3]])()
+    beyond = [list(x > limits.upper) for x, limits in zip(values, model.valid[1:3], strict=True)]
     assert beyond == [[False, True, False], [False, False, True]]
 
 

@@ -19,7 +19,7 @@ from tests.models.optional import OPTIONAL
 
 pytestmark = pytest.mark.usefixtures("x64")
 
-BUILT_IN = {n: m for n, m in MODELS.items() if m.function.__module__.startswith("reliab.models.")}
+BUILT_IN = {n: m for n, m in MODELS.items() if m.is_built_in}
 # Seconds to compile each: their other text choices are left to their own tests.
 COSTLY = ("collins_", "mortelmans_", "nonlinear_", "rusch_comb_")
 STEP = 1e-5

@@ -40,6 +40,10 @@ def mc2010_bond_stress(
     end before it starts give a sudden drop. Checked against structuralcodes, not against the
     printed code.
 
+    Pull-out needs concrete that is confined so well that it cannot split. The peaks for splitting
+    agree with `mc2010_lap_strength` for a 25 mm bar with 5 diameters of bond, a cover of one
+    diameter and, with stirrups, Ktr = 0.02. They are too high for less cover or a longer bond.
+
     Args:
         slip: Slip of the bar against the concrete.
         fc: Mean cylinder strength.

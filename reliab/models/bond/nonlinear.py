@@ -9,7 +9,7 @@ from jax import Array
 from jax.tree_util import Partial
 
 from reliab.errors import InputError
-from reliab.models.bond.mc2010 import mc2010_bond_stress
+from reliab.models.bond.mc2010 import mc2010_bond_stress, mc2010_lap_strength
 from reliab.models.bond.nonlinear_bar import Bar, Point, anchorage, greatest_strain, prism
 from reliab.models.choices import choose
 from reliab.models.guards import keep_nan, needed
@@ -33,7 +33,52 @@ _BAR: dict[str, float | str] = {
     "law": "parabolic", "phi": 12, "bond_modulus": 98, "tau_max": 12, "fc": 30,
 }  # fmt: skip
 _PRISM = _BAR | {"sigma_s": 250, "rho": 0.02}
-_VALID = [Range("rho", 0, 0.2), Range("sigma_s", 0)]
+_KTR = {"mc2010-splitting": 0.0, "mc2010-splitting-stirrups": 0.02}
+
+
+def _splitting_strength(law: str, phi: Real, lb: Real, fc: Real, bond: Conditions) -> Real:
+    """Eq. (6.1-19) with the cover and links for which, at lb = 5 phi, it gives Table 6.1-1."""
+    strength = mc2010_lap_strength(
+        fc=fc, phi=phi, lb=lb, c_min=phi, c_max=2 * phi, Ktr=_KTR[law], km=12.0
+    )
+    return strength * (1.0 if bond == "good" else 0.7)
+
+
+def _stress_over_splitting(
+    law: str, member: str, sigma_s: Real, phi: Real, lb: Real, fc: Real, bond: Conditions
+) -> Real | None:
+    if law not in _KTR or member != "anchorage":
+        return None
+    return sigma_s / _splitting_strength(law, phi, lb, fc, bond)
+
+
+def _strength_over_splitting(**arguments: Any) -> Real | None:
+    if arguments["law"] not in _KTR:
+        return None
+    bar = {name: arguments[name] for name in ("law", "phi", "lb", "fc", "bond")}
+    return nonlinear_anchorage_strength(**arguments) / _splitting_strength(**bar)
+
+
+def _unsplit(ratio: Callable[..., Real | None]) -> Range:
+    note = (
+        "The Model Code's splitting laws are for a bond length of 5 diameters and a cover of one, "
+        "and overestimate a longer anchorage. Use mc2010_lap_strength, which takes the length and "
+        "the cover."
+    )
+    # The table's rounding and its single bar size account for 10 %.
+    return Range("bar stress/splitting strength by Eq. (6.1-19)", upper=1.1, of=ratio, note=note)
+
+
+_MATERIALS = [
+    Range("rho", 0, 0.2),
+    Range(
+        "fc with a Model Code law",
+        15,
+        110,
+        of=lambda fc, law: fc if law.startswith("mc2010") else None,
+    ),
+]
+_VALID = [*_MATERIALS, Range("sigma_s", 0), _unsplit(_stress_over_splitting)]
 
 
 @model(
@@ -149,7 +194,7 @@ def nonlinear_bond_slip(
 @model(
     source=_SOURCE,
     example=_BAR | {"lb": 120, "slip_limit": 0.1},
-    valid=[Range("rho", 0, 0.2)],
+    valid=[*_MATERIALS, _unsplit(_strength_over_splitting)],
     corrections=_CORRECTIONS,
 )
 def nonlinear_anchorage_strength(
@@ -171,6 +216,11 @@ def nonlinear_anchorage_strength(
 
     The bar is taken as elastic at any stress: it can use no more than the lesser of this and its
     yield strength. There is no partial factor.
+
+    The Model Code's laws take no cover. The pull-out law is for concrete that is confined so well
+    that it cannot split. The splitting laws are for 5 diameters of bond, a cover of one diameter
+    and, with stirrups, Ktr = 0.02. Over 20 diameters the law with stirrups gives 1.7 times the
+    code's own splitting strength: for a real anchorage, use `mc2010_lap_strength`.
 
     Args:
         law: The bond–slip law, as in `nonlinear_bond_stress`.

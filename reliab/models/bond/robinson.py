@@ -9,7 +9,13 @@ from reliab.models.registry import Range, model
 
 _SOURCE = "Robinson, IABSE Congress Report 7 (1964), IVa7"
 _SPLICE = {"phi": 25, "fy": 441, "lb": 750, "s": 100, "fyw": 235, "neighbours": 2}
-_VALID = [Range("lb/phi", 20, 40, of=lambda lb, phi: lb / phi), Range("neighbours", 1, 2)]
+_VALID = [
+    Range("lb/phi", 20, 40, of=lambda lb, phi: lb / phi),
+    Range("neighbours", 1, 2),
+    Range(
+        "s/lb", upper=0.5, of=lambda s, lb: s / lb, note="Every tested lap had at least two ties."
+    ),
+]
 
 
 @model(source=f"{_SOURCE}, Eq. (1)", example=_SPLICE, valid=_VALID)

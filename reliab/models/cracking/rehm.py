@@ -10,7 +10,7 @@ from reliab.errors import InputError
 from reliab.models.choices import choose
 from reliab.models.materials import cube_from_either
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import WEB_ANGLE, web_angle
+from reliab.models.ranges import INCLINED_SPACING, WEB_ANGLE, web_angle
 from reliab.models.registry import Range, model
 from reliab.numerics import log, power
 
@@ -42,6 +42,7 @@ _BOND_FACTOR = {"ribbed": 0.125, "indented": 0.175, "plain": 0.225}  # k2 k3 of 
         Range("x/d", 0, 1, of=lambda x, d: x / d),
         web_angle("alpha_bent"),
         web_angle("alpha_ladder"),
+        INCLINED_SPACING,
     ],
 )
 def rehm_crack_width(

@@ -7,6 +7,7 @@ from jax import Array
 
 from reliab.models.guards import keep_nan, needed, power_from_zero, reaches
 from reliab.models.quantities import Area, Force, Length, Number, Real, Stress
+from reliab.models.ranges import SPACING, stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 
@@ -22,7 +23,7 @@ def _size_effect(d: Real) -> Array:
 @model(
     source="ACI 318-19, 22.5.1, 22.5.3, Table 22.5.5.1 and 22.5.8.5",
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "Asw": 120, "s": 200, "fyw": 400},
-    valid=[_STRENGTH],
+    valid=[_STRENGTH, stirrup_spacing(0.55, "ACI 318-19 allows at most d/2")],
 )
 def aci318_19_shear(
     *,
@@ -87,6 +88,7 @@ def _strut_degrees(bw: Real, d: Real, h: Real, a: Real, As: Real, fc: Real, fy: 
         Range("a/h", 0, 2, of=lambda a, h: a / h),
         Range("rho_h", 0, 0.04),  # ours: it catches a ratio given in per cent
         Range("strut angle in degrees, from a and d", 25, of=_strut_degrees),
+        SPACING,
     ],
 )
 def aci318_19_deep_beam(

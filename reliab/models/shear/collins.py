@@ -10,6 +10,7 @@ from reliab.models.choices import choose
 from reliab.models.guards import keep_nan, needed
 from reliab.models.materials import prestress_force
 from reliab.models.quantities import Area, Force, Length, Number, Real, Stress
+from reliab.models.ranges import SPACING
 from reliab.models.registry import Range, model
 from reliab.models.shear import collins_field as field
 from reliab.models.shear.collins_tables import STRAINS, WITHOUT_STIRRUPS
@@ -20,30 +21,22 @@ _BEAM = {"bw": 300, "d": 500, "As": 3500, "fc": 30, "a": 1500, "s": 200, "fyw": 
 _SLENDER = Range("a/d", lower=2, of=lambda a, d: a / d)
 
 
-class _WholeCallRange(Range):
-    """A range of something that rests on all of a call's arguments, optional ones too."""
-
-    def value(self, arguments: Mapping[str, Any]) -> Real | None:
-        assert self.of is not None
-        return self.of(arguments)
-
-
-def _strain_at_failure(arguments: Mapping[str, Any]) -> Array:
+def _strain_at_failure(**arguments: Any) -> Array:
     return _solve(arguments)[1]
 
 
-def _strain_under_load(arguments: Mapping[str, Any]) -> Array:
+def _strain_under_load(**arguments: Any) -> Array:
     section, V = _section(arguments), jnp.abs(arguments["V"])
     return section.strain(V, field.web_with_stirrups(section, V).cot)
 
 
-def _spacing_used(arguments: Mapping[str, Any]) -> Array:
+def _spacing_used(**arguments: Any) -> Array:
     return jnp.where(_steel(arguments) >= _least(arguments), 0.0, _section(arguments).sx)
 
 
 _STRAIN = "εx (from As, a and N)"
-_TABULATED_STRAIN = _WholeCallRange(_STRAIN, upper=STRAINS[-1], of=_strain_at_failure)
-_TABULATED_SPACING = _WholeCallRange(
+_TABULATED_STRAIN = Range(_STRAIN, upper=STRAINS[-1], of=_strain_at_failure)
+_TABULATED_SPACING = Range(
     "sx (or 0.9 d) without stirrups", upper=WITHOUT_STIRRUPS.keys[-1], of=_spacing_used
 )
 
@@ -51,7 +44,7 @@ _TABULATED_SPACING = _WholeCallRange(
 @model(
     source=f"{_SOURCE}, Tables 1 and 2, Eqs. (1), (3) and (6)",
     example=_BEAM | {"Asw": 157},
-    valid=[_SLENDER, _TABULATED_STRAIN, _TABULATED_SPACING],
+    valid=[_SLENDER, _TABULATED_STRAIN, _TABULATED_SPACING, SPACING],
 )
 def collins_table_shear(
     *,
@@ -116,7 +109,7 @@ def collins_table_shear(
 @model(
     source=f"{_SOURCE}, Eqs. (1) to (6)",
     example=_BEAM | {"Asw": 157},
-    valid=[_SLENDER, _TABULATED_STRAIN],
+    valid=[_SLENDER, _TABULATED_STRAIN, SPACING],
 )
 def collins_shear(
     *,
@@ -180,7 +173,7 @@ def collins_shear(
 @model(
     source=f"{_SOURCE}, Eq. (7)",
     example=_BEAM | {"V": 350e3},
-    valid=[_SLENDER, _WholeCallRange(_STRAIN, upper=STRAINS[-1], of=_strain_under_load)],
+    valid=[_SLENDER, Range(_STRAIN, upper=STRAINS[-1], of=_strain_under_load), SPACING],
 )
 def collins_stirrup_area(
     *,

@@ -7,6 +7,7 @@ from jax import Array
 
 from reliab.models.guards import reaches
 from reliab.models.quantities import Area, Force, Length, Number, Stress
+from reliab.models.ranges import stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.solve import bracketed_root
@@ -18,7 +19,7 @@ _FLATTEST = math.radians(29)
     source="CSA A23.3, 11.3.3 to 11.3.6, Eqs. (11.10) to (11.13)",
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "a": 1500}
     | {"Asw": 120, "s": 200, "fyw": 500},
-    valid=[Range("fc", 20, 80)],
+    valid=[Range("fc", 20, 80), stirrup_spacing(0.7, "CSA A23.3 allows at most 0.7 dv")],
 )
 def csa_a23_shear(
     *,

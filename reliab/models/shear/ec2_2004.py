@@ -7,7 +7,7 @@ from jax import Array
 
 from reliab.models.guards import needed, power_from_zero
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import LEAST_STIRRUPS, WEB_ANGLE
+from reliab.models.ranges import LEAST_STIRRUPS, WEB_ANGLE, stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 
@@ -103,6 +103,7 @@ def ec2_2004_shear_short_span(
         LEAST_STIRRUPS,
         WEB_ANGLE,
         Range("theta", 0.38, 0.786),
+        stirrup_spacing(0.8, "Eq. (9.6N) allows at most 0.75 d (1 + cot alpha)", inclined=True),
     ],
 )
 def ec2_2004_shear_stirrups(

@@ -5,7 +5,7 @@ from jax import Array
 
 from reliab.models.guards import power_from_zero
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import LEAST_STIRRUPS, strut_angle
+from reliab.models.ranges import LEAST_STIRRUPS, stirrup_spacing, strut_angle
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.solve import bracketed_root
@@ -86,6 +86,7 @@ def ec2_2023_shear(
         Range("cot_max", 1, 3),
         Range("tan(theta) cot_max", 0.999, of=lambda theta, cot_max: jnp.tan(theta) * cot_max),
         strut_angle("theta"),
+        stirrup_spacing(0.8, "EN 1992-1-1 allows at most 0.75 d"),
     ],
 )
 def ec2_2023_shear_stirrups(

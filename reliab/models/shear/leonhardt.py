@@ -9,7 +9,7 @@ from jax import Array
 from reliab.models.choices import choose
 from reliab.models.guards import needed, not_both
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH, WEB_ANGLE
+from reliab.models.ranges import HAS_STIRRUPS, INCLINED_SPACING, NORMAL_STRENGTH, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear.morsch import morsch_shear, morsch_stirrup_stress
 from reliab.models.shear.section import lever_arm
@@ -20,7 +20,14 @@ _SOURCE = "Leonhardt, IABSE Congress Report 7 (1964), IVa1"
 @model(
     source=f"{_SOURCE}, Eqs. (1) and (2), sections 3.1 and 3.2",
     example={"bw": 200, "d": 500, "fc": 30, "Asw": 157, "s": 200, "fyw": 420},
-    valid=[NORMAL_STRENGTH, HAS_STIRRUPS, WEB_ANGLE, Range("a/d", 2.4, 3.5, of=lambda a, d: a / d)],
+    valid=[
+        NORMAL_STRENGTH,
+        HAS_STIRRUPS,
+        WEB_ANGLE,
+        Range("a/d", 2.4, 3.5, of=lambda a, d: a / d),
+        INCLINED_SPACING,
+    ],
+    caution="It overestimates 41 of 63 tests on beams with stirrups, with test/model down to 0.56.",
 )
 def leonhardt_shear(
     *,
@@ -68,7 +75,7 @@ def leonhardt_shear(
 @model(
     source=f"{_SOURCE}, Eqs. (1) and (2)",
     example={"V": 250e3, "bw": 200, "d": 500, "fc": 30, "Asw": 157, "s": 200},
-    valid=[NORMAL_STRENGTH, WEB_ANGLE],
+    valid=[NORMAL_STRENGTH, WEB_ANGLE, INCLINED_SPACING],
 )
 def leonhardt_stirrup_stress(
     *,

@@ -9,7 +9,7 @@ from jax import Array
 from reliab.errors import InputError
 from reliab.models.choices import choose
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import LEAST_STIRRUPS, WEB_ANGLE
+from reliab.models.ranges import INCLINED_SPACING, LEAST_STIRRUPS, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.shear.ec2_2004 import concrete_stress
@@ -98,11 +98,7 @@ def mc2010_shear(
     source="fib Model Code 2010, 7.3.3.3, Eqs. (7.3-16), (7.3-17), (7.3-39) to (7.3-41), (7.3-43)",
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "a": 1500}
     | {"Asw": 120, "s": 200, "fyw": 500},
-    valid=[
-        _STRENGTH,
-        LEAST_STIRRUPS,
-        WEB_ANGLE,
-    ],
+    valid=[_STRENGTH, LEAST_STIRRUPS, WEB_ANGLE, INCLINED_SPACING],
 )
 def mc2010_shear_stirrups(
     *,

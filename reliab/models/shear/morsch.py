@@ -5,7 +5,7 @@ import math
 import jax.numpy as jnp
 
 from reliab.models.quantities import Angle, Area, Force, Length, Moment, Stress
-from reliab.models.ranges import WEB_ANGLE, strut_angle
+from reliab.models.ranges import INCLINED_SPACING, WEB_ANGLE, strut_angle
 from reliab.models.registry import model
 from reliab.models.shear.section import lever_arm
 
@@ -15,7 +15,7 @@ _SOURCE = "Mörsch's truss, as in Leonhardt, IABSE Congress Report 7 (1964), IVa
 @model(
     source=f"{_SOURCE}, section 2",
     example={"d": 500, "Asw": 157, "s": 200, "fyw": 420},
-    valid=[WEB_ANGLE],
+    valid=[WEB_ANGLE, INCLINED_SPACING],
 )
 def morsch_shear(
     *,
@@ -46,7 +46,7 @@ def morsch_shear(
 @model(
     source=f"{_SOURCE}, section 2",
     example={"V": 120e3, "d": 500, "Asw": 157, "s": 200},
-    valid=[WEB_ANGLE],
+    valid=[WEB_ANGLE, INCLINED_SPACING],
 )
 def morsch_stirrup_stress(
     *,

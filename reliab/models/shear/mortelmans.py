@@ -11,6 +11,7 @@ from reliab.models.choices import choose
 from reliab.models.guards import needed
 from reliab.models.materials import cube_strength, prestress_force
 from reliab.models.quantities import Area, Force, Length, LineLoad, Number, Real, Stress
+from reliab.models.ranges import SPACING
 from reliab.models.registry import Range, model
 from reliab.models.shear.mortelmans_section import (
     POINTS,
@@ -31,7 +32,11 @@ _VALID = [Range("fc", 12, 50), Range("N", 0), Range("interlock", 0, 1)]
 @model(
     source=f"{_SOURCE}, Eqs. (1) to (6)",
     example=_BEAM | {"a": 800, "Asw": 57, "s": 250, "fyw": 400},
-    valid=[*_VALID, Range("a/d", 1, of=lambda a, d: a / d)],
+    valid=[*_VALID, Range("a/d", 1, of=lambda a, d: a / d), SPACING],
+    caution=(
+        "It overestimates slender beams without stirrups: test/model is 0.70 on average in 393 "
+        "tests."
+    ),
 )
 def mortelmans_shear(
     *,
@@ -67,9 +72,8 @@ def mortelmans_shear(
     together. The compression zone, the mechanisms and equilibrium are the authors'. The crack's
     shape and opening, plane sections and the fibres' stress block are our assumptions.
 
-    Uncalibrated, it overestimates tests on slender beams without stirrups: use it with a model
-    factor. It has no partial factors and does not check web crushing. The result is NaN under
-    axial tension, or under so much compression that the section crushes before it cracks to `d`.
+    It has no partial factors and does not check web crushing. The result is NaN under axial
+    tension, or under so much compression that the section crushes before it cracks to `d`.
 
     Args:
         bw: Width.
@@ -111,6 +115,10 @@ def mortelmans_shear(
     example=_BEAM | {"q": 150, "span": 3600},
     valid=_VALID,
     corrections=["Eq. (13) lacks a factor of 1/16; the load path is derived from Eq. (9)."],
+    caution=(
+        "It gives too short a zone, because mortelmans_shear overestimates slender beams without "
+        "stirrups: test/model is 0.70 on average in 393 tests."
+    ),
 )
 def mortelmans_stirrup_zone(
     *,

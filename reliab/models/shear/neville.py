@@ -6,7 +6,7 @@ import jax.numpy as jnp
 
 from reliab.models.materials import ROOT_PSI
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Stress
-from reliab.models.ranges import HAS_STIRRUPS, WEB_ANGLE
+from reliab.models.ranges import HAS_STIRRUPS, INCLINED_SPACING, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 
@@ -15,7 +15,15 @@ _BEAM = {"bw": 200, "d": 500, "fc": 30}
 _TESTED = Range("fc", 20.6, 34.5)  # 3000 to 5000 psi
 
 
-@model(source=_SOURCE, example=_BEAM, valid=[_TESTED])
+@model(
+    source=_SOURCE,
+    example=_BEAM,
+    valid=[_TESTED],
+    caution=(
+        "It exceeds the failure load in all of 393 tests on slender single spans, where "
+        "test/model is 0.44 on average."
+    ),
+)
 def neville_cracking_shear(
     *, bw: Length, d: Length, fc: Stress, area_factor: Number = 1.0
 ) -> Force:
@@ -36,7 +44,11 @@ def neville_cracking_shear(
 @model(
     source=_SOURCE,
     example=_BEAM | {"Asw": 157, "s": 200, "fyw": 420},
-    valid=[_TESTED, HAS_STIRRUPS, WEB_ANGLE],
+    valid=[_TESTED, HAS_STIRRUPS, WEB_ANGLE, INCLINED_SPACING],
+    caution=(
+        "It overestimates single spans: test/model is 0.74 on average in 63 tests with stirrups, "
+        "and 0.44 in 393 tests without."
+    ),
 )
 def neville_shear(
     *,

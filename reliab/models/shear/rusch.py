@@ -10,7 +10,13 @@ import jax.numpy as jnp
 from reliab.models.guards import needed, power_from_zero
 from reliab.models.materials import cube_from_either
 from reliab.models.quantities import Angle, Area, Force, Length, LineLoad, Number, Stress
-from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH, WEB_ANGLE, strut_angle
+from reliab.models.ranges import (
+    HAS_STIRRUPS,
+    INCLINED_SPACING,
+    NORMAL_STRENGTH,
+    WEB_ANGLE,
+    strut_angle,
+)
 from reliab.models.registry import Range, model
 from reliab.models.shear.morsch import morsch_shear
 from reliab.models.shear.section import lever_arm, strength_ratio, truss_stress
@@ -24,7 +30,7 @@ _ANGLES = [WEB_ANGLE, strut_angle("theta_max")]
 @model(
     source=f"{_SOURCE}, sections 9 and 10",
     example=_STIRRUPS | {"V": 280e3},
-    valid=[WEB_ANGLE, strut_angle("theta")],
+    valid=[WEB_ANGLE, strut_angle("theta"), INCLINED_SPACING],
 )
 def rusch_coverage(
     *,
@@ -159,7 +165,11 @@ def rusch_web_crushing(
 @model(
     source=f"{_SOURCE}, sections 10 to 13",
     example=_STIRRUPS | {"bw": 120, "fc": 30},
-    valid=[*_STRENGTH, HAS_STIRRUPS, *_ANGLES],
+    valid=[*_STRENGTH, HAS_STIRRUPS, *_ANGLES, INCLINED_SPACING],
+    caution=(
+        "Without T_anchor it overestimates 57 of 63 tests on beams with stirrups, where "
+        "test/model is 0.74 on average."
+    ),
 )
 def rusch_shear(
     *,
@@ -219,7 +229,11 @@ def rusch_shear(
 @model(
     source=f"{_SOURCE}, section 14",
     example=_STIRRUPS | {"bw": 120, "fc": 30},
-    valid=[*_STRENGTH, HAS_STIRRUPS, WEB_ANGLE],
+    valid=[*_STRENGTH, HAS_STIRRUPS, WEB_ANGLE, INCLINED_SPACING],
+    caution=(
+        "It is a lower bound of Rüsch's own tests only: 4 of 63 other tests on beams with "
+        "stirrups lie below it, and it does not check web crushing."
+    ),
 )
 def rusch_lower_bound_shear(
     *,

@@ -10,6 +10,7 @@ from jax import Array, lax
 from reliab.models.choices import choose
 from reliab.models.materials import concrete_modulus, elastic_neutral_axis
 from reliab.models.quantities import Angle, Area, BondStiffness, Force, Length, Real, Stress
+from reliab.models.ranges import SPACING
 from reliab.models.registry import Range, model
 from reliab.models.shear.rusch_comb_frame import MOST_CRACKS, Comb, redundants, spacing
 from reliab.models.shear.section import stirrup_ratio
@@ -23,7 +24,7 @@ _VALID = [Range("a/d", 2, 8, of=lambda a, d: a / d), Range("theta", 0.5, 1.2)]
 _NEXT_TO_NOTHING = 1e-9  # keeps the flexibility of an absent spring finite
 
 
-@model(source=_SOURCE, example=_EXAMPLE, valid=_VALID)
+@model(source=_SOURCE, example=_EXAMPLE, valid=[*_VALID, SPACING])
 def rusch_comb_stirrup_stress(
     *,
     V: Force,
@@ -84,7 +85,7 @@ def rusch_comb_stirrup_stress(
     return V * force["stirrups"] / (_per_length(Asw, s) * comb.run)
 
 
-@model(source=_SOURCE, example=_EXAMPLE | {"part": "tie"}, valid=_VALID)
+@model(source=_SOURCE, example=_EXAMPLE | {"part": "tie"}, valid=[*_VALID, SPACING])
 def rusch_comb_force(
     *,
     part: Literal["back", "dowels", "stirrups", "tie"],

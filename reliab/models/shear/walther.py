@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 
 from reliab.models.quantities import Area, Force, Length, Stress
-from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH
+from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH, SPACING
 from reliab.models.registry import model
 from reliab.models.shear import section
 from reliab.models.shear.morsch import morsch_stirrup_stress
@@ -12,7 +12,12 @@ _SOURCE = "Walther, IABSE Congress Report 7 (1964), IVa2"
 _BEAM = {"bw": 200, "d": 500, "fc": 30}
 
 
-@model(source=_SOURCE, example=_BEAM, valid=[NORMAL_STRENGTH])
+@model(
+    source=_SOURCE,
+    example=_BEAM,
+    valid=[NORMAL_STRENGTH],
+    caution="It exceeds the failure load in 129 of 393 tests on slender beams without stirrups.",
+)
 def walther_cracking_shear(*, bw: Length, d: Length, fc: Stress) -> Force:
     """Shear at inclined cracking, where the stirrups begin to work: fc bw d/30.
 
@@ -29,7 +34,8 @@ def walther_cracking_shear(*, bw: Length, d: Length, fc: Stress) -> Force:
 @model(
     source=_SOURCE,
     example=_BEAM | {"Asw": 157, "s": 200, "fyw": 420},
-    valid=[NORMAL_STRENGTH, HAS_STIRRUPS],
+    valid=[NORMAL_STRENGTH, HAS_STIRRUPS, SPACING],
+    caution="It overestimates 6 of 63 tests on beams with stirrups, and 129 of 393 without.",
 )
 def walther_shear(
     *,
@@ -58,7 +64,11 @@ def walther_shear(
     return walther_cracking_shear(bw=bw, d=d, fc=fc) + stirrups
 
 
-@model(source=_SOURCE, example=_BEAM | {"V": 200e3, "Asw": 157, "s": 200}, valid=[NORMAL_STRENGTH])
+@model(
+    source=_SOURCE,
+    example=_BEAM | {"V": 200e3, "Asw": 157, "s": 200},
+    valid=[NORMAL_STRENGTH, SPACING],
+)
 def walther_stirrup_stress(
     *, V: Force, bw: Length, d: Length, fc: Stress, Asw: Area, s: Length
 ) -> Stress:

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 
 from reliab.models.materials import elastic_neutral_axis
 from reliab.models.quantities import Area, Force, Length, Number, Stress
-from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH
+from reliab.models.ranges import HAS_STIRRUPS, NORMAL_STRENGTH, SPACING
 from reliab.models.registry import model
 from reliab.models.shear import section
 from reliab.models.shear.morsch import morsch_stirrup_stress
@@ -13,7 +13,12 @@ _SOURCE = "Warner and Thürlimann, as quoted by Walther, IABSE Congress Report 7
 _BEAM = {"bw": 200, "d": 500, "As": 1500, "fc": 30}
 
 
-@model(source=_SOURCE, example=_BEAM, valid=[NORMAL_STRENGTH])
+@model(
+    source=_SOURCE,
+    example=_BEAM,
+    valid=[NORMAL_STRENGTH],
+    caution="It exceeds the failure load in 342 of 393 tests on slender beams without stirrups.",
+)
 def warner_thurlimann_cracking_shear(
     *,
     bw: Length,
@@ -46,7 +51,8 @@ def warner_thurlimann_cracking_shear(
 @model(
     source=_SOURCE,
     example=_BEAM | {"Asw": 157, "s": 200, "fyw": 420},
-    valid=[NORMAL_STRENGTH, HAS_STIRRUPS],
+    valid=[NORMAL_STRENGTH, HAS_STIRRUPS, SPACING],
+    caution="It overestimates 29 of 63 tests on beams with stirrups, and 342 of 393 without.",
 )
 def warner_thurlimann_shear(
     *,
@@ -86,7 +92,11 @@ def warner_thurlimann_shear(
     return concrete + section.stirrup_stress(bw, Asw, s, fyw) * bw * d
 
 
-@model(source=_SOURCE, example=_BEAM | {"V": 250e3, "Asw": 157, "s": 200}, valid=[NORMAL_STRENGTH])
+@model(
+    source=_SOURCE,
+    example=_BEAM | {"V": 250e3, "Asw": 157, "s": 200},
+    valid=[NORMAL_STRENGTH, SPACING],
+)
 def warner_thurlimann_stirrup_stress(
     *,
     V: Force,

@@ -1,5 +1,6 @@
 """`kind: calibration`: the model factor, and any coefficients, from tests."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Literal
@@ -13,8 +14,9 @@ from reliab.study.analyses.calibration_keys import CalibrationKeys
 from reliab.study.analyses.calibration_tests import Prepared, prepare
 from reliab.study.analysis import Calibrated, PosteriorSource, Result, TableUse
 from reliab.study.context import Context
-from reliab.study.expressions.check import ingredients
+from reliab.study.expressions.check import ingredients, own_code
 from reliab.study.expressions.syntax import Expression
+from reliab.study.fields import expressions_in
 
 
 class Calibration(CalibrationKeys, PosteriorSource):
@@ -50,7 +52,9 @@ class Calibration(CalibrationKeys, PosteriorSource):
         return {tests.rows.table.name: tests.columns.use(tests.rows)} if tests else {}
 
     def identity(self, context: Context) -> str:
-        return "".join(each.tests.own_code() for each in self.prepared(context) if each.tests)
+        used = (each.tests for each in self.prepared(context) if each.tests)
+        rows = b"".join(tests.rows.table.rows.tobytes() for tests in used)
+        return hashlib.sha256(rows).hexdigest() + own_code(e for _, e in expressions_in(self))
 
     def offers(self) -> tuple[Sequence[str], Sequence[str]]:
         return self.parameter_names(), list(self.trend | self.scatter_trend)

@@ -1,13 +1,11 @@
 """From a calibration's keys and table to the arrays that are fitted."""
 
 import functools
-import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import jax
 import numpy as np
 import xarray as xr
 
@@ -19,7 +17,7 @@ from reliab.models.registry import Model
 from reliab.study import validity
 from reliab.study.analyses.calibration_keys import CalibrationKeys, prior_text
 from reliab.study.context import Context
-from reliab.study.expressions.check import check
+from reliab.study.expressions.check import check, is_condition
 from reliab.study.expressions.dimensions import UNKNOWN, Measure, declared
 from reliab.study.expressions.evaluate import Scope
 from reliab.study.expressions.syntax import Expression, Literal, Name, walk
@@ -152,6 +150,8 @@ class Tests:
                 faults.add("only predicted can depend on the parameters", *place)
             if place[0] in ("predicted", "truncated") and result.clashes(columns.measure(each)):
                 faults.add(f"observed is {result}, but this is {columns.measure(each)}", *place)
+        if is_condition(self.predicted.root, keys.define):
+            faults.add("this is only true or false, and not a prediction", "predicted")
         for name in keys.parameters.keys() - set(keys.rests_on(*found.values())):
             faults.add(f"predicted does not use {name}", "parameters", name)
         measured = columns.used([self.observed, self.predicted]) + list(keys.trend)
@@ -241,17 +241,6 @@ class Tests:
         if bounds and self.keys.censored is False:
             found.append(f"{bounds} bounds are taken as exact results, which biases the fit.")
         return found
-
-    def own_code(self) -> str:
-        """A digest of what the user's own models compute."""
-        digest = hashlib.sha256(self.rows.table.rows.tobytes())
-        for model, given in self._calls(self._unknown, *self.expressions.values()):
-            if not model.function.__module__.startswith("reliab.models."):
-                numbers = {n: x for n, x in given.items() if x is not model.arguments[n].default}
-                texts = {n: numbers.pop(n) for n in list(numbers) if isinstance(numbers[n], str)}
-                lowered = jax.jit(functools.partial(model.function, **texts)).lower(**numbers)
-                digest.update(" ".join([lowered.as_text(), *map(str, model.valid)]).encode())
-        return digest.hexdigest()
 
     def _ranges(self) -> dict[str, tuple[float, float]]:
         """An argument that rests on a parameter is NaN here, and so has no range."""

@@ -134,13 +134,15 @@ class Layout:
         cells = figures(found.optimum, "") | figures(found.given, "_given")
         if self.factors:
             unknown = np.full(2, np.nan)
-            cells["factors_credible"] = by_factor(found.credible[:-1], unknown)
+            cells["factors_credible"] = by_factor(found.credible.ends[:-1], unknown)
+            cells["factors_credible_error"] = by_factor(found.credible.error[:-1], unknown)
             cells["factors_interval"] = by_factor(found.interval[:-1], unknown)
             cells["factors_sampled"] = by_factor(sampled.factors)
         gap = found.optimum.beta - sampled.beta
         return cells | {
             "target_beta": ((), aim.target),
-            "beta_mean_credible": (("bound",), found.credible[-1]),
+            "beta_mean_credible": (("bound",), found.credible.ends[-1]),
+            "beta_mean_credible_error": (("bound",), found.credible.error[-1]),
             "beta_mean_interval": (("bound",), found.interval[-1]),
             "beta_mean_sampled": ((), weights @ sampled.beta),
             "beta_mean_sampled_interval": (("bound",), sampled.mean_interval),

@@ -10,7 +10,7 @@ import xarray as xr
 from pydantic import Field
 
 from reliab.errors import InputError, at, unknown
-from reliab.reliability.datasets import BOUNDS, by_owner, design_point, labelled
+from reliab.reliability.datasets import BOUNDS, beta_credible, by_owner, design_point, labelled
 from reliab.reliability.estimate import Z95, Estimate
 from reliab.reliability.inverse import Root, beta_error
 from reliab.reliability.posterior import assess, predictive
@@ -107,7 +107,7 @@ class Design(Targeted):
                 "value_interval": (("case", "bound"), interval, {"units": unit}),
                 "beta": ("case", found.estimate.beta),
                 "beta_interval": (("case", "bound"), found.estimate.beta_interval),
-                "beta_credible": (("case", "bound"), found.beta_credible),
+                **beta_credible(found),
                 "target_beta": ("case", target),
                 "method": ("case", np.array(found.estimate.method, str)),
                 "evaluations": ("case", root.evaluations.reshape(count, -1).sum(axis=1)),

@@ -70,6 +70,9 @@ class SafetyFactor(Targeted):
             factors.safety_factor(self.side, nominal, each[:, 0])
             for each in (found.values, found.intervals, found.credible)
         )
+        credible_error = factors.errors_of_ends(
+            self.side, nominal, found.credible[:, 0], found.credible_error[:, 0]
+        )
         if not self.nominal:  # then the nominal value has a sampling error too
             own = np.log(found.intervals[:, 1] / nominal[:, None])
             interval = gamma[:, None] * np.exp(
@@ -87,6 +90,7 @@ class SafetyFactor(Targeted):
                 "gamma": ("case", gamma),
                 "gamma_interval": (("case", "bound"), interval),
                 "gamma_credible": (("case", "bound"), credible),
+                "gamma_credible_error": (("case", "bound"), credible_error),
                 "design_value": ("case", design, units),
                 "design_value_interval": (("case", "bound"), found.intervals[:, 0], units),
                 "characteristic_value": ("case", characteristic, units),

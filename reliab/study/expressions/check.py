@@ -1,11 +1,12 @@
 """What can be known of an expression before it has values: names, calls and units."""
 
 import functools
+import hashlib
 import re
 import traceback
 from collections import Counter
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, TypeGuard
 
 import jax
 import jax.numpy as jnp
@@ -111,14 +112,36 @@ def _check_model(model: Model, call: Call) -> None:
     if missing and not faults.found:
         faults.add(f"{model.name} also needs {', '.join(missing)}")
     faults.raise_any()
+    (_trace_once if model.is_built_in else _trace)(model.function, *_signature(call))
+
+
+def _signature(call: Call) -> tuple[tuple[tuple[str, str], ...], tuple[str, ...]]:
+    """Return the text arguments of a model's call, and the names of the others."""
+    given = named_arguments(call)
     texts = {name: node.value for name, node in given if isinstance(node, Text)}
-    _trace(model.function, tuple(texts.items()), tuple(n for n in counts if n not in texts))
+    return tuple(texts.items()), tuple(name for name, _ in given if name not in texts)
 
 
-@functools.lru_cache(maxsize=256)
+def own_code(expressions: Iterable[Expression]) -> str:
+    """Return a digest of what the user's own models compute here, with the values they read."""
+    digest = hashlib.sha256()
+    calls = (node for each in expressions for node in walk(each.root) if _is_own_model(node))
+    for name, (texts, numbers) in dict.fromkeys((c.function, _signature(c)) for c in calls):
+        model = MODELS[name]
+        compiled = jax.jit(functools.partial(model.function, **dict(texts)))
+        code = compiled.lower(**dict.fromkeys(numbers, jnp.ones(()))).as_text()
+        notes = [model.caution, *(f"{each}{each.note}" for each in model.valid)]
+        digest.update(" ".join([code, str(model.unit), *notes]).encode())
+    return digest.hexdigest()
+
+
+def _is_own_model(node: Node) -> TypeGuard[Call]:
+    return isinstance(node, Call) and is_model(node) and not MODELS[node.function].is_built_in
+
+
 def _trace(
     function: Callable[..., Any], texts: tuple[tuple[str, str], ...], numbers: tuple[str, ...]
-) -> None:
+) -> Any:
     """Call a model without values, which shows arguments that clash and code that is not JAX."""
     shape, name = (2, 3), function.__name__
     try:
@@ -137,6 +160,10 @@ def _trace(
         ) from None
     if getattr(result, "shape", None) != shape and numbers:
         raise InputError(f"{name} must return one array, with a value for each sample")
+    return result
+
+
+_trace_once = functools.lru_cache(maxsize=256)(_trace)
 
 
 def _check_texts(node: Node, table: bool) -> None:
@@ -152,6 +179,8 @@ def is_condition(node: Node, definitions: Definitions) -> bool:
     node = _resolved(node, definitions)
     if isinstance(node, Chain):
         return node.operators[0] in (*COMPARISONS, "and", "or")
+    if _is_own_model(node):
+        return jnp.result_type(_trace(MODELS[node.function].function, *_signature(node))) == bool
     return isinstance(node, Unary) and node.operator == "not"
 
 
@@ -164,7 +193,7 @@ def margin(condition: Expression, definitions: Definitions) -> Expression:
         node = _resolved(node, definitions)
         if next(budget, None) is None:
             raise InputError("the condition has more than 200 parts")
-        if not is_condition(node, definitions):
+        if isinstance(node, Call) or not is_condition(node, definitions):
             raise InputError("expected a comparison, such as VR > 120 kN")
         if isinstance(node, Unary):
             return convert(node.operand, not negated)

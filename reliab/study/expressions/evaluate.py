@@ -119,7 +119,10 @@ class Scope:
         if self.observe:
             self.observe(model, {name: a.default for name, a in model.arguments.items()} | given)
         if any(isinstance(value, jax.core.Tracer) for value in given.values()):
-            return model.function(**given)
+            with jax.named_scope(numerics.ONE_BRANCH if model.is_built_in else model.name):
+                return model.function(**given)
+        if not model.is_built_in:  # compiled code would keep old values of its globals
+            return model.function(**{n: _as_jax(value) for n, value in given.items()})
         texts = tuple(name for name, value in given.items() if isinstance(value, str))
         return _compiled(model.function, texts)(**given)
 
@@ -160,6 +163,10 @@ def named_arguments(call: Call) -> list[tuple[str, Node]]:
 @functools.lru_cache(maxsize=256)
 def _compiled(function: Callable[..., Any], texts: tuple[str, ...]) -> Callable[..., Any]:
     return jax.jit(function, static_argnames=texts)
+
+
+def _as_jax(value: Any) -> Any:
+    return value if isinstance(value, str) else jnp.asarray(value)
 
 
 def _library(*values: Any) -> Any:
