@@ -41,7 +41,9 @@ def elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
     return call
 
 
-def mixes_samples(function: Callable[..., Any], arrays: Mapping[str, Any], size: int = _MARK) -> bool:
+def mixes_samples(
+    function: Callable[..., Any], arrays: Mapping[str, Any], size: int = _MARK
+) -> bool:
     """Return whether the function fails on arrays of this size, or combines their entries."""
 
     def marked(variable: Any) -> list[int]:

@@ -6,7 +6,9 @@ from tests.helpers import ROOT
 BASE = {"elementwise", "errors", "numerics"}
 ALLOWED = {
     "errors": set(),
-    "numerics": set(),
+    "elementwise": {"errors"},
+    "workarounds": set(),
+    "numerics": {"workarounds"},
     "models": BASE,
     "data": {"errors"},
     "probability": BASE,

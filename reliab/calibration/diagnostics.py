@@ -6,11 +6,12 @@ from typing import Self
 
 import arviz_stats
 import numpy as np
-import pandas as pd
 import xarray as xr
-from scipy.special import log_ndtr, ndtr, ndtri_exp, stdtr
+from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from reliab.calibration import pointwise
+from reliab.calibration.priors import Chosen, HalfNormal
+from reliab.calibration.repeats import repeated_rows
 from reliab.calibration.task import Task, listing
 from reliab.calibration.trends import slope
 
@@ -18,7 +19,7 @@ STATISTICS = ("lowest", "highest", "skewness")
 
 _R_HAT, _ESS = 1.01, 400  # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021)
 _SIGNIFICANT = 0.01
-_SLIGHT = 0.1  # a correlation that explains a hundredth of the variance
+_MARKED = 0.5  # in posterior standard deviations, or as a share of the prior's
 _FEWEST_SERIES = 5
 _UNITS = 7  # a ratio of 9.81 or 10 is a unit; deep beams do reach 5
 
@@ -95,24 +96,21 @@ def misfits(check: Mapping[str, float], residual: np.ndarray, task: Task) -> Ite
         )
 
 
-def residual_trends(residual: np.ndarray, inputs: Mapping[str, np.ndarray]) -> xr.Dataset:
-    """Spearman's correlation of the residuals with each input, and its two-sided p-value."""
-    ranks, df = pd.DataFrame(dict(inputs), index=range(len(residual))).rank(), len(residual) - 2
-    with np.errstate(all="ignore"):
-        r = ranks.corrwith(pd.Series(residual).rank()).to_numpy(float)
-        p = 2 * stdtr(df, -np.abs(r) * np.sqrt(df / np.maximum(1 - r**2, 0)))
-    variables = {"residual_trends.correlation": ("input", r), "residual_trends.p": ("input", p)}
-    return xr.Dataset(variables, {"input": np.array(list(inputs), str)})
-
-
-def trend_warnings(trends: xr.Dataset, tests: int) -> Iterator[str]:
-    r, p = trends["residual_trends.correlation"].values, trends["residual_trends.p"].values
-    marked = np.flatnonzero((p * len(p) < _SIGNIFICANT) & (np.abs(r) > _SLIGHT))
-    if marked.size and tests >= 8:  # below that, ranks agree perfectly by chance
-        found = [f"{trends['input'].values[i]} ({r[i]:+.2f})" for i in marked]
+def repeat_warnings(task: Task, scatter: float) -> Iterator[str]:
+    described = [task.predict(task.medians), *task.inputs.values()]
+    exact = np.flatnonzero(task.censoring == 0)  # many tests may well stop at one bound
+    labels = None if task.labels is None else task.labels[exact]
+    pairs = exact[
+        repeated_rows(task.observed[exact], (x[exact] for x in described), scatter, labels)
+    ]
+    if len(pairs):
+        examples = [
+            f"{task.names[later]} repeats {task.names[first]}" for later, first in pairs[:3]
+        ]
         yield (
-            f"The residuals show a trend (rank correlation) with {', '.join(found)}: the bias "
-            "differs across the tests. Consider trend:, or where: to keep tests like your member."
+            f"{len(pairs):,} of {len(task.observed):,} rows repeat an earlier row: "
+            f"{'; '.join(examples)}. A test that is counted twice makes the result look more "
+            "certain, and safer, than it is. Remove the copies."
         )
 
 
@@ -149,6 +147,31 @@ def information_warnings(task: Task, points: np.ndarray) -> Iterator[str]:
         yield "Not identified: sigma, tau. Each series has one test, so only their sum is known."
     if "tau" in task.free and (count := len(task.series[0])) < _FEWEST_SERIES:
         yield f"With {count} series, the scatter between series (tau) rests largely on its prior."
+        tied = [*tied, "tau"]
+    # Tests that are close to normal never settle df, and then it hardly matters.
+    told = (*tied, *task.parameters, *task.priors, "df")
+    decided = [
+        name for i, name in enumerate(task.free) if _rests_on_prior(task, name, points[..., i])
+    ]
+    if not task.is_scarce and (rest := [name for name in decided if name not in told]):
+        yield (
+            f"The tests say little about {listing(rest)}, so the default prior has a marked "
+            "effect. Give a prior from what you know, or add tests."
+        )
+
+
+def _rests_on_prior(task: Task, name: str, u: np.ndarray) -> bool:
+    """Return whether a prior has a marked effect on a parameter's mean or spread.
+
+    For a normal prior and likelihood, with the parameter in the prior's standard deviations,
+    the posterior's variance is the prior's share of the information. Its mean times its
+    standard deviation is the shift that the prior causes, in posterior standard deviations.
+    """
+    prior = task.model.priors[name]
+    if isinstance(prior, HalfNormal):
+        u = -ndtri(ndtr(-u) / 2)
+        return max(u.std() / np.sqrt(1 - 2 / np.pi), u.mean() * u.std()) > _MARKED
+    return isinstance(prior, Chosen) and max(1, abs(u.mean())) * u.std() > _MARKED
 
 
 def _tied(task: Task, points: np.ndarray) -> list[str]:

@@ -8,10 +8,12 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reliab.calibration.residuals import with_ratios
 from reliab.calibration.summary import Summary
 from reliab.calibration.task import Task, accepted_inputs
 from reliab.elementwise import elementwise, is_for_one_sample, mixes_samples, refuse_truth_value
 from reliab.errors import InputError, at, unknown
+from reliab.models.ratios import ratios
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution
 from reliab.probability.streams import Seed
@@ -95,7 +97,7 @@ def calibrate(
         censoring.astype(np.int8),
         [f"test {i + 1}" for i in range(len(observed))],
         inputs=columns,
-        examined=list(inputs or {}),
+        examined=with_ratios(columns, ratios(columns)),
         parameters=parameters or {},
         priors=priors or {},
         truncated={side: each(x, "truncated", side) for side, x in (truncated or {}).items()},
@@ -138,6 +140,6 @@ def _for_each_test(
 
 
 def _published(n: int, mean: float, cov: float, ratio: str = "test/model") -> Summary:
-    if ratio not in (ratios := ("test/model", "model/test")):
-        raise InputError(unknown("ratio", ratio, ratios), "summary")
+    if ratio not in (known := ("test/model", "model/test")):
+        raise InputError(unknown("ratio", ratio, known), "summary")
     return Summary.published(n, mean, cov, inverse=ratio == "model/test")

@@ -8,7 +8,7 @@ import arviz_stats
 import numpy as np
 import xarray as xr
 
-from reliab.calibration import diagnostics, nuts, pointwise, stored
+from reliab.calibration import diagnostics, nuts, pointwise, residuals, stored
 from reliab.calibration.annex_d import FIGURES, annex_d
 from reliab.calibration.exact import Exact
 from reliab.calibration.model import Model
@@ -64,7 +64,10 @@ def infer(
     for effort in _EFFORTS:
         chains = nuts.sample(model, -(-draws // nuts.CHAINS), effort, seed)
         posterior, low = _posterior(task, model, chains.points)
-        convergence = diagnostics.Convergence.of(posterior, chains.stats["diverging"])
+        convergence = diagnostics.Convergence.of(
+            posterior[list(task.free)] if model.has_normal_series else posterior,
+            chains.stats["diverging"],
+        )
         if not convergence.failures:
             break
 
@@ -249,17 +252,32 @@ def _examine(
     } | ({} if task.group is None else {"group": task.group.astype(str)})
     groups["tests"] = xr.Dataset({name: ("test", x) for name, x in columns.items()}, tests)
 
-    trends = diagnostics.residual_trends(residual, {x: task.inputs[x] for x in task.examined})
-    warnings += [
-        *diagnostics.misfits(check, residual, task),
-        *diagnostics.trend_warnings(trends, n),
-    ]
+    warnings += diagnostics.repeat_warnings(task, means["sigma"])
+    warnings += diagnostics.misfits(check, residual, task)
     found = xr.Dataset(
         {"predictive_check": ("statistic", list(check.values()))},
         {"statistic": list(check)},
         {"influential": "; ".join(task.names[i] for i in np.argsort(-influence)[:_INFLUENTIAL])},
     )
-    return found.merge(trends) if task.examined else found
+    if not task.examined:
+        return found
+    by_series = _series_means(task, groups["posterior"], means, residual)
+    trends = residuals.correlations(residual, task.examined, by_series)
+    warnings += residuals.trend_warnings(trends, task.examined, task.trend)
+    return found.merge(trends)
+
+
+def _series_means(
+    task: Task, posterior: xr.Dataset, means: dict[str, float], scores: np.ndarray
+) -> residuals.SeriesMeans | None:
+    """The series' effects absorb any trend that lies between the series, so it is put back."""
+    if (series := task.series[1]) is None:
+        return None
+    counts = np.bincount(series)
+    within = means["sigma"] * np.bincount(series, scores) / counts
+    variance = means["tau"] ** 2 + means["sigma"] ** 2 / counts
+    effects = posterior["series_effect"].values.mean((0, 1), dtype=float)
+    return residuals.SeriesMeans(series, effects + within, variance)
 
 
 def _measuring_share(task: Task, means: dict[str, float]) -> float:

@@ -153,6 +153,13 @@ class Model(eqx.Module):
     def size(self) -> int:
         return len(self.free) + (self.rows.series_count if self.rows else 0)
 
+    @property
+    def has_normal_series(self) -> bool:
+        """Whether the series' coordinates are exactly standard normal, whatever the others are."""
+        rows = self.rows
+        bounds = (rows.censoring, rows.lower, rows.upper) if rows else ()
+        return all(each is None for each in bounds) and "df" not in (*self.free, *self.fixed)
+
     def state(self, point: Array) -> State:
         u, z = dict(zip(self.free, point, strict=False)), point[len(self.free) :]
         priors = {name: each for name, each in self.priors.items() if isinstance(each, Prior)}
@@ -171,9 +178,11 @@ class Model(eqx.Module):
         if isinstance(wide := self.priors.get("mu"), Wide):
             count, mean, _ = self.summary or (0.0, 0.0, 0.0)
             precision = (weight * shrinking).sum() + count / variance + wide.precision
-            mu = ((total * shrinking).sum() + count * mean / variance) / precision
-            values["mu"] = mu + u["mu"] / jnp.sqrt(precision)
-            log_prior -= (wide.precision * values["mu"] ** 2 + jnp.log(precision)) / 2
+            mu = (total * shrinking).sum() + count * mean / variance + wide.precision * wide.centre
+            values["mu"] = mu / precision + u["mu"] / jnp.sqrt(precision)
+            log_prior -= (
+                wide.precision * (values["mu"] - wide.centre) ** 2 + jnp.log(precision)
+            ) / 2
         if self.summary:
             squares = self.summary.squares(values["mu"])
             log_prior -= (self.summary.n * jnp.log(variance) + squares / variance) / 2

@@ -48,10 +48,15 @@ def sample(model: Model, draws: int, effort: Effort, seed: streams.Seed) -> Chai
     centres[:, : len(model.free)] = [modes[i % len(modes)] for i in range(CHAINS)]
     steps = (_whitening(model, modes[0]), effort.thinning, effort.acceptance)
     settings = [np.broadcast_to(x, (CHAINS, *np.shape(x))) for x in steps]
+    # Coordinates that are known to be standard normal need no chain.
+    moved = len(model.free) if model.has_normal_series else model.size
+    centres = centres[:, :moved]
     starts = random.uniform(-2, 2, centres.shape)
     keys = np.stack([streams.key(seed, "chain", i) for i in range(CHAINS)])
     tasks, passes = (centres, starts, keys, settings), CHAINS * (_WARMUP + draws) * _LEAPS
-    return Chains(*for_each(_chain, model, *tasks, static=(draws,), passes=passes))
+    points, stats = for_each(_chain, model, *tasks, static=(draws,), passes=passes)
+    others = random.normal(size=(CHAINS, draws, model.size - moved))
+    return Chains(np.concatenate([points, others], axis=2), stats)
 
 
 def _chain(
@@ -63,7 +68,10 @@ def _chain(
     def point(x: Array) -> Array:
         return centre + jnp.concatenate([whitening @ x[:count], x[count:]])
 
-    potential = jax.jit(lambda x: model.potential(point(x)))  # traced once for all its uses
+    @jax.jit  # traced once for all its uses
+    def potential(x: Array) -> Array:
+        return model.potential(jnp.pad(point(x), (0, model.size - len(x))))
+
     begin, advance = hmc(potential, algo="NUTS")
     state = begin(
         jnp.where(jnp.isfinite(potential(start)), start, 0),

@@ -45,22 +45,52 @@ class LogFlat(Prior):
 
 
 class Wide(eqx.Module):
-    """A normal prior for mu about 0 that the tests outweigh; flat where `precision` is 0."""
+    """A normal prior for mu that the tests outweigh; flat where `precision` is 0."""
 
     precision: Any
+    centre: Any = 0.0
 
 
-FLAT: dict[str, tuple[Prior | Wide, str]] = {
+Described = tuple[Prior | Wide, str]
+
+FLAT: dict[str, Described] = {
     "mu": (Wide(0.0), "flat"),
     "sigma": (LogFlat(), "flat in ln sigma"),
 }
-WEAK: dict[str, tuple[Prior | Wide, str]] = {
-    "mu": (Wide(1 / 5**2), "normal(mean 0, std 5)"),
-    "sigma": (HalfNormal(1.0), "half-normal(scale 1)"),
-    "tau": (HalfNormal(0.5), "half-normal(scale 0.5)"),
-    "df": (Chosen(LogNormal(2.0, 1.0), 2.0), "2 + lognormal(loc 2, scale 1)"),
-}
-SLOPE = Chosen(Normal(0.0, 1.0)), "normal(mean 0, std 1)"
+
+
+def weak(centre: float, scatter: float) -> dict[str, Described]:
+    """Return proper priors for tests whose ln θ has this centre and standard deviation."""
+    centre, width = round(centre), _rounded(max(25 * scatter, 5))
+    return {
+        "mu": (Wide(1 / width**2, float(centre)), f"normal(mean {centre}, std {width:g})"),
+        "sigma": _half_normal(5 * scatter),
+        "tau": _half_normal(2.5 * scatter),
+        "df": (Chosen(LogNormal(2.0, 1.0), 2.0), "2 + lognormal(loc 2, scale 1)"),
+    }
+
+
+def of_trend(spread: float, covariate_sd: float) -> Described:
+    """A slope of `spread / covariate_sd` would explain all the variation of ln θ."""
+    return _normal(10 * spread / covariate_sd)
+
+
+def of_scatter_trend(covariate_sd: float) -> Described:
+    """Sigma may well change by a factor of e over one standard deviation of the input."""
+    return _normal(1 / covariate_sd)
+
+
+def _half_normal(scale: float) -> Described:
+    return HalfNormal(_rounded(scale)), f"half-normal(scale {_rounded(scale):g})"
+
+
+def _normal(sd: float) -> Described:
+    return Chosen(Normal(0.0, _rounded(sd))), f"normal(mean 0, std {_rounded(sd):g})"
+
+
+def _rounded(scale: float) -> float:
+    """The recorded prior is then exactly the one that was used."""
+    return float(f"{scale:.2g}")
 
 
 def describe(distribution: Distribution) -> str:

@@ -10,7 +10,15 @@ import jax
 import numpy as np
 
 from reliab.calibration.model import Evaluated, Formula, Model, Rows
-from reliab.calibration.priors import FLAT, SLOPE, WEAK, Chosen, Prior, Wide, describe
+from reliab.calibration.priors import (
+    FLAT,
+    Chosen,
+    Described,
+    describe,
+    of_scatter_trend,
+    of_trend,
+    weak,
+)
 from reliab.calibration.summary import Summary
 from reliab.calibration.trends import Covariate, slope
 from reliab.errors import InputError, unknown
@@ -18,6 +26,7 @@ from reliab.probability.distribution import Distribution
 
 _POSITIVE = ("sigma", "tau", "df")
 _SPARE_TESTS = 5  # beyond the number of parameters, for a flat prior to be safely proper
+_USUAL_SCATTER = 0.2
 _RESERVED = ("mu", *_POSITIVE, "chain", "draw", "series", "series_effect")
 _DIMENSIONS = ("case", "parameter", "bound", "figure", "input", "statistic")
 
@@ -52,8 +61,10 @@ class Task:
     censoring: np.ndarray
     names: Sequence[str]
     inputs: Mapping[str, np.ndarray] = field(default_factory=dict)
-    examined: Sequence[str] = ()
-    """The inputs with which the residuals are checked for a trend."""
+    examined: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The quantities with which the residuals are checked for a trend."""
+    labels: np.ndarray | None = None
+    """What the table calls each test; "" where it has no name."""
     parameters: Mapping[str, Distribution] = field(default_factory=dict)
     priors: Mapping[str, Distribution | float] = field(default_factory=dict)
     truncated: Mapping[str, np.ndarray] = field(default_factory=dict)
@@ -121,15 +132,44 @@ class Task:
         }
 
     @cached_property
-    def chosen_priors(self) -> dict[str, tuple[Prior | Wide, str]]:
+    def log_ratios(self) -> np.ndarray:
+        """ln θ of each test, with any coefficients at their priors' medians."""
+        return np.log(self.observed / self.predict(self.medians))
+
+    @cached_property
+    def chosen_priors(self) -> dict[str, Described]:
         """The prior of each free parameter, and its description."""
         bounded = self.truncated or self.measurement_error or self.scatter_trend
-        weak = bounded or self.heavy_tails or self.group is not None or self.is_scarce
-        chosen = dict(WEAK if weak else FLAT)
+        needs_proper = bounded or self.heavy_tails or self.group is not None or self.is_scarce
+        centre, spread, scatter = self._scales()
+        chosen = weak(centre, scatter) if needs_proper else dict(FLAT)
+        for name, covariate in self.covariates.items():
+            sd = float(np.std(covariate(self.inputs[name])))
+            chosen[slope("trend", name)] = of_trend(spread, sd)
+            chosen[slope("scatter_trend", name)] = of_scatter_trend(sd)
         for name, each in {**self.parameters, **self.priors}.items():
             if isinstance(each, Distribution):
                 chosen[name] = Chosen(each.for_sampling()), describe(each)
-        return {name: chosen.get(name, SLOPE) for name in self.free}
+        return {name: chosen[name] for name in self.free}
+
+    def _scales(self) -> tuple[float, float, float]:
+        """Return the mean of ln θ, its standard deviation, and that about the trends."""
+        if not len(self.observed):
+            assert self.summary
+            return self.summary.mean, self.summary.sd, self.summary.sd
+        y = self.log_ratios
+        x = np.column_stack([y**0, *(self.covariates[n](self.inputs[n]) for n in self.trend)])
+        residuals = y - x @ np.linalg.lstsq(x, y)[0]
+        freedom = len(y) - x.shape[1]
+        scatter = np.sqrt(residuals @ residuals / max(freedom, 1))
+        if self.uncensored - x.shape[1] < _SPARE_TESTS or scatter < 1e-9:
+            scatter = max(scatter, _USUAL_SCATTER)  # a few tests may agree by chance
+        scatter = max(scatter, self.summary.sd if self.summary else 0)
+        return float(y.mean()), float(max(y.std(), scatter)), float(scatter)
+
+    @cached_property
+    def medians(self) -> dict[str, float]:
+        return {name: float(prior.from_normal(0.0)) for name, prior in self.parameters.items()}
 
     @cached_property
     def model(self) -> Model:
@@ -217,9 +257,8 @@ class Task:
         observed = self.observed
         cause = "the value must be a positive number, but is not"
         self._require(np.isfinite(observed) & (observed > 0), cause, observed, "observed")
-        middle = {name: float(prior.from_normal(0.0)) for name, prior in self.parameters.items()}
-        predicted = self.predict(middle)
-        cause = "with the parameters at their priors' medians, " * bool(middle) + cause
+        predicted = self.predict(self.medians)
+        cause = "with the parameters at their priors' medians, " * bool(self.parameters) + cause
         self._require(np.isfinite(predicted) & (predicted > 0), cause, predicted, "predicted")
         for side, bound in self.truncated.items():
             usable = np.isfinite(bound) & (bound > 0)

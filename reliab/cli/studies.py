@@ -118,7 +118,7 @@ def check(file: Path, settings: list[str]) -> None:
 
 @in_float64
 def evaluate(text: str) -> None:
-    from reliab.study import validity
+    from reliab.study import limits
     from reliab.study.expressions import check, dimensions
     from reliab.study.expressions.evaluate import Scope
     from reliab.study.expressions.parser import parse
@@ -127,7 +127,7 @@ def evaluate(text: str) -> None:
     check.check(expression, ())
     dimensions.measure(expression.root, {})
     value = float(Scope({}, observe=lambda *call: calls.append(call)).evaluate(expression))
-    for sentence in validity.outside(calls):
+    for sentence in limits.outside(calls):
         warn(f"warning: {sentence}")
     if not math.isfinite(value):
         raise InputError(f"the expression is {value}, not a finite number")

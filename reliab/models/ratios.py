@@ -12,11 +12,13 @@ _RATIOS: dict[str, tuple[float, tuple[str, ...], tuple[str, ...]]] = {
     "lb/phi": (1, ("lb",), ("phi",)),
     "c/phi": (1, ("c",), ("phi",)),
 }
+_SPELLINGS = {"b": "bw", "b_w": "bw", "A_s": "As", "Asl": "As", "A_sw": "Asw"}
 
 
 def ratios(quantities: Mapping[str, Any]) -> dict[str, Any]:
     """Return every ratio that can be formed from a model's arguments or a table's columns."""
     known = {name: x for name, x in quantities.items() if not (x is None or isinstance(x, str))}
+    known = {usual: known[name] for name, usual in _SPELLINGS.items() if name in known} | known
     found = {}
     for label, (value, above, below) in _RATIOS.items():
         if known.keys() >= {*above, *below}:

@@ -9,7 +9,7 @@ from jax.typing import ArrayLike
 
 from reliab.errors import InputError, unknown
 from reliab.numerics import in_float64
-from reliab.probability.derived import Exp
+from reliab.probability.derived import Exp, Maximum
 from reliab.probability.distribution import Distribution
 from reliab.probability.families import StudentT
 from reliab.probability.given import Given
@@ -18,6 +18,8 @@ from reliab.probability.specification import distribution
 _KN_PER_M2 = 1e-3
 _KN_PER_M3 = 1e-6
 _M2 = 1e6
+
+MAXIMUM_KEYS = ("years", "periods")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class NamedVariable:
         unit: Of the variable; "1" for a pure number.
         arguments: The unit of each argument. All are required, and positive.
         characteristic: The declared characteristic value from the arguments, if there is one.
+        occurrences: For a load at one time: how many values it takes in so many years.
     """
 
     description: str
@@ -36,19 +39,30 @@ class NamedVariable:
     make: Callable[[Given], Distribution] = field(repr=False)
     arguments: Mapping[str, str] = field(default_factory=dict)
     characteristic: Callable[..., Any] | None = None
+    occurrences: Callable[[Any], Any] | None = None
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """The arguments, and those that make a load's maximum."""
+        return {**self.arguments, **dict.fromkeys(MAXIMUM_KEYS if self.occurrences else (), "1")}
 
     @in_float64
     def build(self, **arguments: ArrayLike) -> Distribution:
         """The distribution. A wrong argument raises `InputError`, or gives NaN if it is traced."""
         for key in arguments:
-            if key not in self.arguments:
-                raise InputError(unknown("argument", key, self.arguments), key)
+            if key not in self.keys:
+                raise InputError(unknown("argument", key, self.keys), key)
+        if arguments.keys() >= {*MAXIMUM_KEYS}:
+            raise InputError("give either years or periods, not both", "periods")
         if missing := [key for key in self.arguments if key not in arguments]:
             raise InputError(f"this model needs {' and '.join(missing)}")
         given = Given(arguments)
         for key, value in given.items():
             given.require((value > 0) & (value < np.inf), key, "must be positive, not {}", value)
-        return given.guard(self.make(given))
+        result = self.make(given)
+        if self.occurrences and "years" in given:
+            result = Maximum(result, self.occurrences(given["years"]))
+        return given.guard(Maximum(result, given["periods"]) if "periods" in given else result)
 
 
 def _source(part: int, chapter: str) -> str:
@@ -108,7 +122,9 @@ def _cylinder_strength(kind: str, priors: Mapping[int, tuple[float, int, float]]
     )
 
 
-def _sustained_load(use: str, mean: float, sigma_v: float, sigma_u: float) -> NamedVariable:
+def _sustained_load(
+    use: str, mean: float, sigma_v: float, sigma_u: float, years_between: float
+) -> NamedVariable:
     def make(given: Given) -> Distribution:
         area = given["area"]
         given.require(area >= 0.01 * _M2, "area", "is only {} mm²; did you mean m²?", area)
@@ -116,20 +132,22 @@ def _sustained_load(use: str, mean: float, sigma_v: float, sigma_u: float) -> Na
         return distribution("gamma", mean=mean * _KN_PER_M2, std=variance**0.5 * _KN_PER_M2)
 
     return NamedVariable(
-        f"Sustained {use} floor load at any one time, not a maximum: gamma, mean {mean} kN/m²",
+        f"Sustained {use} floor load at one time, without years: gamma, mean {mean} kN/m²",
         _source(2, "Live Load"),
         "MPa",
         make,
         {"area": "mm²", "kappa": "1"},
+        occurrences=lambda years: 1 + years / years_between,
     )
 
 
-def _intermittent_load(use: str, mean: float) -> NamedVariable:
+def _intermittent_load(use: str, mean: float, years_between: float) -> NamedVariable:
     return NamedVariable(
-        f"One intermittent {use} floor load, not a maximum: exponential, mean {mean} kN/m²",
+        f"One intermittent {use} floor load, without years: exponential, mean {mean} kN/m²",
         _source(2, "Live Load"),
         "MPa",
         lambda _: distribution("exponential", mean=mean * _KN_PER_M2),
+        occurrences=lambda years: years / years_between,
     )
 
 
@@ -184,10 +202,10 @@ NAMED: dict[str, NamedVariable] = {
         "mm",
         lambda nominal, _: (nominal + 10, 10),
     ),
-    "jcss-office-sustained-load": _sustained_load("office", 0.5, 0.3, 0.6),
-    "jcss-office-intermittent-load": _intermittent_load("office", 0.2),
-    "jcss-residence-sustained-load": _sustained_load("residential", 0.3, 0.15, 0.3),
-    "jcss-residence-intermittent-load": _intermittent_load("residential", 0.3),
+    "jcss-office-sustained-load": _sustained_load("office", 0.5, 0.3, 0.6, 5),
+    "jcss-office-intermittent-load": _intermittent_load("office", 0.2, 0.3),
+    "jcss-residence-sustained-load": _sustained_load("residential", 0.3, 0.15, 0.3, 7),
+    "jcss-residence-intermittent-load": _intermittent_load("residential", 0.3, 1),
     "jcss-wind-reference-pressure": _wind_factor("Reference wind pressure", 0.8, "0.2 to 0.3"),
     "jcss-wind-roughness": _wind_factor("Roughness factor", 0.8, "0.1 to 0.2"),
     "jcss-wind-pressure-coefficient": _wind_factor("Pressure coefficient", 1.0, "0.1 to 0.3"),

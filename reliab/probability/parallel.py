@@ -9,6 +9,8 @@ import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
+from reliab.numerics import in_float64
+
 _CPU_OPTIONS: dict[str, Any] = {
     # LLVM stops at 256-bit vectors unless told; a processor without wider ones ignores this.
     "xla_cpu_prefer_vector_width": 512,
@@ -96,9 +98,9 @@ class Kernel:
 
         compiled = self._compile(self.function, _take(tasks, rows[0]), hasty)
 
+        @in_float64  # the settings belong to a thread
         def call(row: np.ndarray) -> Any:
-            with jax.enable_x64(True):  # the setting belongs to a thread
-                return jax.tree.map(np.asarray, compiled(_take(tasks, row)))
+            return jax.tree.map(np.asarray, compiled(_take(tasks, row)))
 
         if len(rows) == 1 or workers() == 1:
             results = [call(row) for row in rows]
@@ -134,6 +136,7 @@ class Kernel:
         return self._compiled[signature]
 
 
+@in_float64
 def compile_for_device(function: Callable[..., Any], *example: Any, hasty: bool = False) -> Any:
     """Every kernel is compiled here."""
     on_cpu = devices()[0].platform == "cpu"

@@ -114,7 +114,9 @@ def _nearest(
 
     def advance(step: Array, state: tuple[Array, ...]) -> tuple[Array, ...]:
         u, positions, best, best_log_p = state
-        jacobian, found = jax.jacrev(values, has_aux=True)(u, jnp.zeros(count).at[index].add(positions))
+        jacobian, found = jax.jacrev(values, has_aux=True)(
+            u, jnp.zeros(count).at[index].add(positions)
+        )
         at_origin = change * jnp.where(found[1:] < 0, -1.0, 1.0)
         signs = jnp.append(1.0, -positions)  # each constraint is then: value ≤ 0
         found, jacobian = signs * found, jnp.nan_to_num(signs[:, None] * jacobian * free)

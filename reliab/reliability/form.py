@@ -14,6 +14,7 @@ from reliab.numerics import in_float64
 from reliab.probability.joint import Values
 from reliab.probability.parallel import brief
 from reliab.probability.problem import Cases, Problem
+from reliab.reliability.credible import half_width
 from reliab.reliability.estimate import Estimate
 from reliab.reliability.multistart import OTHERS, STARTS, DesignPoints, continuous, design_points
 
@@ -71,24 +72,24 @@ def _several(found: DesignPoints) -> list[str]:
     return sentences
 
 
-def alpha_doubts(first_order: Estimate, sampled: Estimate | None = None) -> list[str]:
+def alpha_doubts(first_order: Estimate, beta: np.ndarray, reach: np.ndarray) -> list[str]:
     """Say for each case why FORM's design point does not describe the failures; "" if it does.
 
-    `sampled` is another method's estimate for the same cases, with which FORM's β must agree.
+    FORM must agree with another method's `beta`, whose interval has the half-width `reach`.
     """
     own = first_order.alpha_doubt or [_NO_POINT] * len(first_order.pf)
-    if sampled is None:
-        return list(own)
-    return [a or b for a, b in zip(own, _disagreement(first_order.beta, sampled), strict=True)]
+    return [a or b for a, b in zip(own, _disagreement(first_order.beta, beta, reach), strict=True)]
 
 
-def _disagreement(beta: np.ndarray, sampled: Estimate) -> list[str]:
-    """A sentence for each case whose sampled β is far from FORM's, and otherwise ""."""
-    sentences, (lower, upper) = [""] * len(beta), sampled.beta_interval.T
-    for i in np.flatnonzero((beta < lower - _BETA_GAP) | (beta > upper + _BETA_GAP)):
+def _disagreement(first_order: np.ndarray, sampled: np.ndarray, reach: np.ndarray) -> list[str]:
+    """Return a sentence for each case whose sampled β is far from FORM's, and otherwise ""."""
+    sentences = [""] * len(sampled)
+    with np.errstate(invalid="ignore"):
+        apart = np.abs(first_order - sampled) > np.nan_to_num(reach) + _BETA_GAP
+    for i in np.flatnonzero(apart & np.isfinite(sampled)):
         sentences[i] = (
-            f"FORM gives β = {beta[i]:.2f} but sampling gives {sampled.beta[i]:.2f}, so the design "
-            "point does not describe the failures."
+            f"FORM gives β = {first_order[i]:.2f} but sampling gives {sampled[i]:.2f}, so the "
+            "design point does not describe the failures."
         )
     return sentences
 
@@ -113,7 +114,7 @@ def described(
     `doubt` is what an approximation has against each case. A sampled result speaks for itself.
     """
     missing = np.isnan(found.beta[:, 0])
-    doubt = doubt or _disagreement(found.beta[:, 0], result)
+    doubt = doubt or _disagreement(found.beta[:, 0], result.beta, half_width(result.beta_interval))
     result = replace(
         result,
         design_u=found.important(),

@@ -166,6 +166,17 @@ def _is_costly(cases: Cases) -> bool:
     return cases.kernels[key]
 
 
+def tails(cases: Cases, values: np.ndarray, p: Any) -> tuple[Cases, np.ndarray]:
+    """Return limit states for each case's lowest and highest fractile, if those are in a tail.
+
+    The second result is the case to which each belongs.
+    """
+    p = np.broadcast_to(p, values.shape)
+    outermost = (p == p.min(axis=1, keepdims=True)) | (p == p.max(axis=1, keepdims=True))
+    rows, columns = np.nonzero(outermost & (np.minimum(p, 1 - p) < 0.1) & np.isfinite(values))
+    return _beyond(cases, rows, values[rows, columns], p[rows, columns]), rows
+
+
 def _beyond(cases: Cases, rows: np.ndarray, level: np.ndarray, p: np.ndarray) -> Cases:
     """Limit states that fail in the nearer tail beyond each level."""
 

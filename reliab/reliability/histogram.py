@@ -14,8 +14,8 @@ from scipy.special import bdtrik, ndtr, ndtri
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
 from reliab.reliability import streaming, undefined
-from reliab.reliability.precision import trial_samples
 from reliab.reliability.estimate import Z95
+from reliab.reliability.precision import trial_samples
 
 _MOST_BINS = 2**22  # in memory at once
 

@@ -43,7 +43,9 @@ def trial_samples(problem: Problem, dtype: str, keys: Array) -> Array:
 def _differ(exact: np.ndarray, rounded: np.ndarray) -> bool:
     order = np.argsort(exact, axis=1)
     exact, rounded = (np.take_along_axis(x, order, axis=1) for x in (exact, rounded))
-    below, above = (np.clip(np.arange(_SAMPLES) + k * _NEIGHBOURS, 0, _SAMPLES - 1) for k in (-1, 1))
+    below, above = (
+        np.clip(np.arange(_SAMPLES) + k * _NEIGHBOURS, 0, _SAMPLES - 1) for k in (-1, 1)
+    )
     z = ndtri((np.arange(_SAMPLES) + 0.5) / _SAMPLES)
     with np.errstate(invalid="ignore"):
         slope = (exact[:, above] - exact[:, below]) / (z[above] - z[below])

@@ -62,7 +62,7 @@ def of_quantities(quantities: Iterable[Quantity], point: Point, title: str = "")
     quantities = list(quantities)
     rows = [_row(each, point) for each in quantities]
     header = ["", "value", NUMERICAL, CREDIBLE, "method"]
-    return Table(header, rows, title, credible_notes(quantities))
+    return Table(header, rows, title, credible_notes(quantities) if point.converged else [])
 
 
 def credible_notes(quantities: Sequence[Quantity]) -> list[str]:
@@ -98,7 +98,7 @@ def over_sweep(points: Points, read: Callable[[Point], list[Quantity]], most: in
         found = [(points[row], [q for q in read(points[row]) if q.main]) for row in sorted(kept)]
         rows = [[*_place(point), *_row(q, point)] for point, each in found for q in each]
         table = Table([*_axes(points), "", "value", NUMERICAL, CREDIBLE, "method"], rows)
-    table.notes += credible_notes([q for _, quantities in found for q in quantities])
+    table.notes += credible_notes([q for p, each in found if p.converged for q in each])
     if len(found) < len(points):
         failed = int((~points.converged).sum())
         table.notes.append(

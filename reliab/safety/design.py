@@ -7,11 +7,11 @@ import numpy as np
 
 from reliab.numerics import in_float64
 from reliab.probability.problem import Cases
+from reliab.reliability.design_point import REACH
 from reliab.reliability.estimate import Estimate
 from reliab.reliability.inverse import Root, solve_for_beta
 from reliab.reliability.posterior import predictive
-
-_SCAN = np.linspace(0, 1, 7)
+from reliab.safety.scan import Scan, scan
 
 Evaluate = Callable[[np.ndarray, np.ndarray], Estimate]
 
@@ -25,43 +25,59 @@ def design(
     method: str = "auto",
     **options: Any,
 ) -> tuple[Root, np.ndarray]:
-    """The root for each case, and whether β crosses the target more than once in the range.
+    """Return the lowest root for each case, and FORM's value of the next one; NaN if it has none.
 
     FORM scans the range and finds a start; `method` then has only a step or two to take.
     """
 
-    def using(way: str, **settings: Any) -> Evaluate:
-        return lambda rows, x: predictive(cases.take(rows, **{constant: x}), way, **settings)
+    def using(way: str, among: np.ndarray, **settings: Any) -> Evaluate:
+        def evaluate(rows: np.ndarray, x: np.ndarray) -> Estimate:
+            return predictive(cases.take(among[rows], **{constant: x}), way, **settings)
 
-    grid = bounds[0][:, None] + _SCAN * (bounds[1] - bounds[0])[:, None]
-    grid[:, -1] = bounds[1]
-    rows = np.arange(len(cases))
-    beta = _scan(using("form"), rows, grid)
-    lost = np.isfinite(beta).sum(axis=1) < 2
-    if method != "form" and lost.any():
-        rough = using("auto", seed=options.get("seed", 0), target_cov=0.3)
-        beta[lost] = _scan(rough, rows[lost], grid[lost])
-    start, slope, crossings = np.array(list(map(_first_guess, grid, beta - target[:, None]))).T
-    root = solve_for_beta(using("form"), target, start, slope, bounds)
+        return evaluate
+
+    def scanned(way: str, among: np.ndarray, **settings: Any) -> list[Scan]:
+        evaluate, chosen = using(way, among, **settings), cases.take(among)
+        return scan(chosen, constant, ends[among], target[among], lambda *at: evaluate(*at).beta)
+
+    def by_form(rows: np.ndarray, which: int) -> tuple[Root, np.ndarray, np.ndarray, Any]:
+        guesses = [_first_guess(scans[row], which, *ends[row]) for row in rows]
+        start, slope, *stretch = np.array(guesses).T
+        root = solve_for_beta(using("form", rows), target[rows], start, slope, tuple(stretch))
+        return root, start, slope, tuple(stretch)
+
+    ends, rows = np.column_stack(bounds), np.arange(len(cases))
+    scans = scanned("form", rows)
+    lost = np.flatnonzero(
+        [(np.abs(s.miss + t) < REACH).sum() < 2 for s, t in zip(scans, target, strict=True)]
+    )
+    if method != "form" and lost.size:
+        rough = scanned("auto", lost, seed=options.get("seed", 0), target_cov=0.3)
+        for row, each in zip(lost, rough, strict=True):
+            scans[row] = each
+    root, start, slope, stretch = by_form(rows, 0)
     if method != "form":
         start = np.where(np.isfinite(root.value), root.value, start)
         slope = np.where(np.isfinite(root.value), root.slope, slope)
-        root = solve_for_beta(using(method, **options), target, start, slope, bounds)
-    return root, crossings > 1
+        root = solve_for_beta(using(method, rows, **options), target, start, slope, stretch)
+    following = np.full(len(cases), np.nan)
+    if (several := np.flatnonzero([len(each.crossings) > 1 for each in scans])).size:
+        following[several] = by_form(several, 1)[0].last
+    return root, following
 
 
-def _scan(evaluate: Evaluate, rows: np.ndarray, grid: np.ndarray) -> np.ndarray:
-    return evaluate(np.repeat(rows, grid.shape[1]), grid.ravel()).beta.reshape(grid.shape)
-
-
-def _first_guess(x: np.ndarray, miss: np.ndarray) -> tuple[float, float, int]:
-    """A start and a slope from the first crossing, or else from the nearest miss."""
-    span, known = x[-1] - x[0], ~np.isnan(miss)
-    if known.sum() < 2:
-        return x[known][0] if known.any() else x.mean(), span / 6, 0
-    x, miss = x[known], np.clip(miss[known], -30, 30)
-    crossings = np.flatnonzero(np.diff(miss > 0))
-    i = crossings[0] if crossings.size else np.argmin(np.abs(miss[:-1] + miss[1:]))
+def _first_guess(
+    found: Scan, which: int, lower: float, upper: float
+) -> tuple[float, float, float, float]:
+    """Return a start, a slope and bounds: from a crossing, or else from the nearest miss."""
+    x, span = found.x, upper - lower
+    if len(x) < 2:
+        return x[0] if len(x) else (lower + upper) / 2, span / 6, lower, upper
+    miss, crossings = found.miss, found.crossings
+    nearest = int(np.abs(miss).argmin())
+    i = crossings[which] if crossings.size else max(nearest - 1, 0)
     rise = miss[i + 1] - miss[i]
     slope = (x[i + 1] - x[i]) / rise if abs(rise) > 1e-9 else span
-    return x[i] - miss[i] * slope, slope, crossings.size
+    first, last = found.stretch(i)
+    start = x[i] - miss[i] * slope
+    return start, slope, lower if first == x[0] else first, upper if last == x[-1] else last

@@ -15,6 +15,7 @@ from reliab.study.sweep import Axes
 
 if TYPE_CHECKING:
     from reliab.calibration.predictive import Predictive
+    from reliab.probability.problem import Cases
     from reliab.study.context import Context
 
 
@@ -32,6 +33,7 @@ class Result:
         case_warnings: Sentences for each case.
         points: The constants at which the models were in fact used, where those are not the
             sweep's. Ranges of validity are checked there.
+        failures: The limit states whose failures decide the result. Ranges are checked there too.
     """
 
     values: xr.Dataset
@@ -39,6 +41,22 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     case_warnings: Sequence[Sequence[str]] = ()
     points: Mapping[str, np.ndarray] | None = None
+    failures: "Failures | None" = None
+
+
+@dataclass(frozen=True)
+class Failures:
+    """Limit states, and what they are made of.
+
+    Attributes:
+        cases: Their inputs are those of the `expressions` in `context`.
+        owners: For each of them, the point of the sweep that it belongs to.
+    """
+
+    cases: "Cases"
+    owners: np.ndarray
+    expressions: Sequence[Expression]
+    context: "Context"
 
 
 class Analysis(Spec):
@@ -92,14 +110,16 @@ class Calibrated:
     """A calibration, as later analyses use it.
 
     Attributes:
-        formula: The fitted formula as written; empty where there is none.
-        ingredients: Of that formula, to notice a different one.
-        ranges: What the tests cover, by column and by "model:argument".
+        formula: The fitted formula; None where there is none.
+        definitions: The names in it that are neither columns nor inferred parameters.
+        parameters: The inferred ones.
+        ranges: What the tests cover, by column, by derived quantity and by "model:argument".
     """
 
     predictive: "Predictive"
-    formula: str = ""
-    ingredients: frozenset[str] = frozenset()
+    formula: Expression | None = None
+    definitions: Mapping[str, Expression] = field(default_factory=dict)
+    parameters: Sequence[str] = ()
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
 
 

@@ -119,6 +119,10 @@ class Realisation:
                     scope.values[name] = narrowed(self._inferred(name, entry, inputs, scope))
         return scope
 
+    def given(self, name: str) -> dict[str, Any]:
+        """Return the values of a distribution's keys."""
+        return self._given[name]
+
     def has_moments(self, name: str) -> bool:
         """Whether a distribution can be moved by its mean and standard deviation."""
         entry = self.names.entries[name]

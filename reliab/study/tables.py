@@ -15,6 +15,7 @@ from reliab.data.source import title
 from reliab.data.table import Column, Table, fold, read_table
 from reliab.errors import Faults, InputError, Place, at, unknown
 from reliab.study.analysis import TableUse
+from reliab.study.bounds import extremes
 from reliab.study.context import Context
 from reliab.study.expressions.check import check
 from reliab.study.expressions.dimensions import UNKNOWN, Measure, measure
@@ -73,6 +74,13 @@ class Rows:
         """A number for each row. `values` are further names, or take the place of columns."""
         found = np.asarray(self.scope(values).evaluate(expression), float)
         return np.broadcast_to(found, len(self)).copy()
+
+    def extremes(
+        self, expression: Expression, bounded: Collection[str]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Return the lowest and highest value that the bounds in these columns allow, by row."""
+        columns = {name: self.table.column(name) for name in bounded}
+        return extremes(lambda values: self.evaluate(expression, values), columns)
 
     def series(self, column: str) -> np.ndarray:
         """Each row's label. Those that differ only in case or spacing are as first written."""
@@ -178,8 +186,15 @@ class Columns:
         if self.where:
             with at("where"):
                 table = complete(table, self._numeric([self.where]))
-                bounded = self._numeric([self.where])  # a bound is filtered at its face value
-                kept = self._rows(table, [self.where], constants, bounded).evaluate(self.where)
+                bounded = self._numeric([self.where])
+                candidates = self._rows(table, [self.where], constants, bounded)
+                lowest, highest = candidates.extremes(self.where, bounded)
+                kept = np.where(lowest < highest, candidates.evaluate(self.where), lowest)
+                if (lowest < highest).any():
+                    warnings.append(
+                        "where cannot be decided from a cell that is only a bound, so the bound "
+                        f"was taken as exact in row(s) {_listed(table.rows[lowest < highest])}."
+                    )
                 if np.isnan(kept).any():
                     raise InputError(f"this is not a number in row {table.rows[np.isnan(kept)][0]}")
             notes += [_left_out(table, kept == 0, "by where")] if (kept == 0).any() else []
@@ -191,7 +206,7 @@ class Columns:
         return replace(rows, notes=[*notes, *warnings], warnings=warnings)
 
     def use(self, rows: Rows) -> TableUse:
-        cells = [_described(name, column) for name, column in self.table.columns.items()]
+        cells = [_described(name, column) for name, column in rows.table.columns.items()]
         count = f"{len(rows):,} of {len(self.table):,} rows are used."
         return TableUse(self.table.checksum, cells, [*self.table.notes, count, *rows.notes])
 
@@ -279,8 +294,11 @@ def _as_numbers(expression: Expression) -> set[str]:
 
 def _left_out(table: Table, mask: np.ndarray, reason: str) -> str:
     rows = table.rows[mask]
-    listed = ", ".join(map(str, rows[:_LISTED])) + ", …" * (len(rows) > _LISTED)
-    return f"{len(rows):,} row(s) left out {reason}: {listed}."
+    return f"{len(rows):,} row(s) left out {reason}: {_listed(rows)}."
+
+
+def _listed(rows: np.ndarray) -> str:
+    return ", ".join(map(str, rows[:_LISTED])) + ", …" * (len(rows) > _LISTED)
 
 
 def _described(name: str, column: Column) -> list[str]:
@@ -288,6 +306,8 @@ def _described(name: str, column: Column) -> list[str]:
     if column.is_numeric and (known := column.values[np.isfinite(column.values)]).size:
         symbol = Measure(column.dimension).unit or ""
         content = f"{known.min():.6g} to {known.max():.6g} {symbol}".strip()
+        if count := np.count_nonzero(column.censoring):
+            content += f", with {count:,} censored cell(s)"
     else:
         labels = [text[:20] for text in dict.fromkeys(column.text[~column.missing])]
         content = ", ".join(labels[:4]) + f", … ({len(labels):,} labels)" * (len(labels) > 4)

@@ -35,10 +35,14 @@ class Target:
             raise InputError(
                 f"this target is for {self.years} year(s), but reference_period is {period:g}"
             )
-        years = self.years or period or 50
-        if years not in (1, 50):
+        years = self.period(period)
+        if years is None or years not in (1, 50):
             raise InputError(f"{self.value} has targets for 1 and 50 years, not for {years:g}")
         return CLASSES[self.value][int(years)]
+
+    def period(self, given: float | None) -> float | None:
+        """Return the years for which the target holds, where that is known."""
+        return self.years or given or (50 if isinstance(self.value, str) else None)
 
     def warnings(self, period: float | None) -> list[str]:
         if not isinstance(self.value, str) or self.years or period:

@@ -1,154 +1,225 @@
-"""Warn where a model is used beyond its range, or a calibration beyond its tests."""
+"""Warn where a model is used beyond its range, or a calibration beyond its tests.
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any
+The ranges are checked among ordinary samples, and among the failures that decide the result.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from reliab.models.registry import Model
+from reliab.models.registry import MODELS
 from reliab.probability.joint import Values
 from reliab.probability.parallel import Kernel, brief
+from reliab.reliability import points
+from reliab.reliability.failing import failing_points
 from reliab.reliability.profile import stratified
-from reliab.study.analysis import Analysis, Calibrated, Result
-from reliab.study.context import Context
-from reliab.study.expressions.check import ingredients
-from reliab.study.expressions.syntax import Expression, is_model, walk
+from reliab.study import characteristic, limits
+from reliab.study.analysis import Analysis, Failures, Result
+from reliab.study.context import Context, Points
+from reliab.study.evidence import Use
+from reliab.study.expressions.syntax import Call, Expression, is_model, walk
+from reliab.study.limits import MARGIN, Limit
 from reliab.study.realisation import Realisation
 from reliab.study.variables import Inferred
 
-Calls = Iterable[tuple[Model, Mapping[str, Any]]]
-
-_SAMPLES = 64
-_TOLERATED = 0.1  # the share of samples; a distribution's tails always leave a range
-
-
-@dataclass(frozen=True)
-class _Limit:
-    """`complaint` is a sentence that the offending value completes."""
-
-    complaint: str
-    lower: float
-    upper: float
-
-    def excess(self, values: Any) -> Any:
-        """How far outside each value is; rounding, as of a unit's factor, does not count."""
-        slack = 1e-9 * min(abs(self.lower), abs(self.upper))
-        return jnp.maximum(self.lower - slack - values, values - self.upper - slack)
-
-
-def outside(calls: Calls) -> list[str]:
-    """A sentence for each range of validity that the tests in a table leave."""
-    found = []
-    for limit, values in _model_limits(calls):
-        values = np.atleast_1d(np.asarray(values, float))
-        excess = np.nan_to_num(np.asarray(limit.excess(values)))
-        if count := (excess > 0).sum():
-            where = f", in {count} of {values.size} tests" if values.size > 1 else ""
-            found.append(f"{limit.complaint} {values.flat[excess.argmax()]:.4g}{where}.")
-    return list(dict.fromkeys(found))
+_SAMPLES = 128
+_TOLERATED = 0.1  # the share of samples, or of failures that are far outside
+_FAR = 0.5  # beyond a model's range by this share, its formula may give anything
+_OPTION = 0.01  # a smaller change of an option is rounding
+_MOST_POINTS = 2048
+_SEARCHED = 8  # cases whose failures are sampled, unless one of them cannot be trusted
+_MOST_SEARCHED = 512
 
 
 def review(analysis: Analysis, context: Context, result: Result) -> None:
     """Add the warnings about ranges to the result of an analysis."""
-    names, points = context.names, result.points
     expressions = [expression for _, expression in analysis.expressions()]
-    factors = {name: calibrated for e in expressions for name, calibrated in _factors(e, context)}
-    found = [sentence for each in expressions for sentence in _other_formula(each, context)]
-    closure = [names.definitions[n] for n in names.closure(expressions) if n in names.definitions]
-    if factors or any(is_model(node) for e in (*expressions, *closure) for node in walk(e.root)):
-        found += _sampled_excesses(expressions, context, points or context.grid.points, factors)
-    result.warnings += dict.fromkeys(found)
+    constants = result.points or context.grid.points
+    asked = characteristic.asked_for(expressions, context.names)
+    result.warnings += characteristic.ambiguities(asked, context, constants)
+    failures, known = result.failures, dict[object, str]()
+    if failures and len(failures.owners):
+        probe = _Probe(failures.expressions, failures.context)
+        known = probe.among_samples(failures.cases.points)
+        result.warnings += probe.warnings
+        if probe.is_needed:
+            _review_failures(probe, failures, known, result)
+        if len(np.unique(failures.owners)) == len(context.grid):
+            # That leaves the constants, such as a nominal value or a design equation.
+            expressions = [each for each in expressions if not context.names.sampled([each])]
+    probe = _Probe(expressions, context)
+    result.warnings += [*probe.warnings, *(probe.among_samples(constants) | known).values()]
 
 
-def _factors(expression: Expression, context: Context) -> Iterator[tuple[str, Calibrated]]:
-    for name in context.names.sampled([expression]):
-        entry = context.names.entries[name]
-        if isinstance(entry, Inferred) and entry.parameter is None:
-            yield name, context.calibrated[entry.analysis]
+class _Probe:
+    """Evaluates every bounded quantity of some expressions, at points in standard normal space.
 
+    Attributes:
+        limits: Known after the first evaluation.
+    """
 
-def _other_formula(expression: Expression, context: Context) -> Iterator[str]:
-    if len(expression.uses) == 1 and expression.uses[0] in context.names.uncertain:
-        return  # the factor by itself
-    used = ingredients(expression, context.names.definitions)
-    for name, calibrated in _factors(expression, context):
-        if not calibrated.ingredients <= used:
-            yield (
-                f"{name} was calibrated for {calibrated.formula}, but is used here with another "
-                "formula, for which it says nothing."
-            )
+    def __init__(self, expressions: Sequence[Expression], context: Context) -> None:
+        self.expressions, self.context, names = expressions, context, context.names
+        sampled = [(name, names.entries[name]) for name in names.sampled(expressions)]
+        factors = [name for name, e in sampled if isinstance(e, Inferred) and not e.parameter]
+        self.uses = [Use(name, expressions, context) for name in factors]
+        self.is_needed = bool(factors or _models(expressions, context))
+        self.limits: list[Limit] = []
+        self._kernel = Kernel(brief(lambda task: self._quantities(*task)), batch=16)
 
+    @property
+    def warnings(self) -> Iterator[str]:
+        """Those that need no values."""
+        for use in self.uses:
+            yield from use.warnings
+        random = [each for each in self.expressions if self.context.names.sampled([each])]
+        calibrated = {name for use in self.uses for name in use.models}
+        for name in _models(random, self.context):
+            if MODELS[name].caution and name not in calibrated:
+                yield f"{name} is used without a calibrated model factor. {MODELS[name].caution}"
 
-def _model_limits(calls: Calls) -> Iterator[tuple[_Limit, Any]]:
-    for model, arguments in calls:
-        for valid in model.valid:
-            if (value := valid.value(arguments)) is not None:
-                complaint = (
-                    f"{model.name} is used outside its range of validity ({valid}): "
-                    f"{valid.name} reaches"
-                )
-                yield _Limit(complaint, valid.lower, valid.upper), value
+    def among_samples(self, constants: Points) -> dict[object, str]:
+        """Return a warning for each limit that ordinary samples leave, by the limit's identity."""
+        if not self.is_needed:
+            return {}
+        rows = _spread(constants, _MOST_POINTS)
+        found: dict[object, str] = {}
+        values = self.evaluate(constants, rows, None)[0]
+        for limit, each in zip(self.limits, values, strict=True):
+            if limit.lower == limit.upper and not limit.identity:
+                each = np.median(each, axis=1, keepdims=True)
+                share = np.any(limit.beyond(each, _OPTION), axis=0).mean(axis=1)
+            else:
+                share = np.any(limit.beyond(each, MARGIN), axis=0).mean(axis=1)
+                share += np.any(limit.beyond(each), axis=0).mean(axis=1) > 1 - _TOLERATED
+            if share.max() > _TOLERATED:
+                centre = np.median(each, axis=1)
+                distance = np.nan_to_num(np.fmax(limit.lower - centre, centre - limit.upper))
+                worst = np.lexsort((distance, share))[-1]
+                found.setdefault(_identity(limit), limit.sentence(each[worst]))
+        return found
 
+    def evaluate(
+        self, constants: Points, rows: np.ndarray, u: np.ndarray | None
+    ) -> tuple[list[np.ndarray], dict[str, np.ndarray]]:
+        """Return each limit's quantity and each model factor, as (rows, samples).
 
-def _test_limits(
-    factor: str, calibrated: Calibrated, calls: Calls, values: Mapping[str, Any]
-) -> Iterator[tuple[_Limit, Any]]:
-    """`values` are matched to the table's columns by name, a model's arguments by theirs."""
-    passed = [
-        (f"{model.name}:{name}", name, value)
-        for model, arguments in calls
-        for name, value in arguments.items()
-    ]
-    for key, name, value in (*passed, *((name, name, value) for name, value in values.items())):
-        if key in calibrated.ranges and value is not None:
-            lower, upper = calibrated.ranges[key]
-            complaint = (
-                f"{factor} is used outside the range of its tests ({name} from {lower:.4g} to "
-                f"{upper:.4g}): {name} reaches"
-            )
-            yield _Limit(complaint, lower, upper), value
+        `u` is (rows, samples, inputs), or None for ordinary samples.
+        """
+        chosen = {name: column[rows] for name, column in constants.items()}
+        if u is None:
+            first = {name: column[0] for name, column in chosen.items()}
+            count = self._study(first).problem().dimension
+            u = np.broadcast_to(stratified(_SAMPLES, count), (len(rows), _SAMPLES, count))
+        return self._kernel((u, chosen))
 
+    def _study(self, point: Mapping[str, object]) -> Realisation:
+        return Realisation(self.context.names, self.expressions, point, self.context.predictives)
 
-def _sampled_excesses(
-    expressions: list[Expression],
-    context: Context,
-    points: Mapping[str, np.ndarray],
-    factors: Mapping[str, Calibrated],
-) -> list[str]:
-    limits: list[_Limit] = []
-
-    @brief
-    def probe(task: tuple[Array, Values]) -> list[tuple[Array, Array]]:
-        study = Realisation(context.names, expressions, task[1], context.predictives)
-        joint, calls = study.problem().inputs, []
-        inputs = joint.from_normal(jnp.asarray(stratified(_SAMPLES, len(joint.names))))
+    def _quantities(self, u: Array, point: Values) -> tuple[list[Array], dict[str, Array]]:
+        study, calls = self._study(point), []
+        inputs = study.problem().inputs.from_normal(u)
         scope = study.sample_scope(inputs, lambda *call: calls.append(call))
-        for expression in expressions:
+        for expression in self.expressions:
             scope.evaluate(expression)
-        bounded = [*_model_limits(calls)]
-        for name, calibrated in factors.items():
-            trend = context.names.uncertain[name].given
-            values = scope.values | {key: scope.evaluate(each) for key, each in trend.items()}
-            bounded += _test_limits(name, calibrated, calls, values)
-        limits[:] = [limit for limit, _ in bounded]
-        return [_typical_excess(limit, value) for limit, value in bounded]
-
-    count = len(next(iter(points.values()), [0]))
-    found = {}
-    for (share, value), limit in zip(
-        Kernel(probe, batch=64)((np.arange(count), dict(points))), limits, strict=True
-    ):
-        if share.any():
-            found[limit.complaint] = f"{limit.complaint} {value[share.argmax()]:.4g}."
-    return list(found.values())
+        bounded = [*limits.of_models(list(calls))]
+        bounded += [each for use in self.uses for each in use.limits(scope)]
+        self.limits = [limit for limit, _ in bounded]
+        values = [jnp.broadcast_to(jnp.asarray(value, float), _SAMPLES) for _, value in bounded]
+        return values, {use.factor: scope.values[use.factor] for use in self.uses}
 
 
-def _typical_excess(limit: _Limit, values: Any) -> tuple[Array, Array]:
-    """The share of samples outside, where that is more than a tail, and their mean."""
-    values = jnp.broadcast_to(jnp.asarray(values, float), _SAMPLES)
-    beyond = limit.excess(values) > 0
-    share = beyond.mean()
-    return jnp.where(share > _TOLERATED, share, 0.0), jnp.where(beyond, values, 0).mean() / share
+def _review_failures(
+    probe: _Probe, failures: Failures, known: dict[object, str], result: Result
+) -> None:
+    """Add to `known` the limits that the failures leave, and distrust results that rest on them."""
+    count, found = len(failures.cases), dict[object, str]()
+    doubts = {
+        row: _examine(probe, failures, row, known, found)
+        for row in _spread(failures.cases.points, _SEARCHED)
+    }
+    if first := next(filter(None, doubts.values()), ""):
+        for row in sorted(set(range(count)) - doubts.keys()):
+            # Where there are too many to examine, the doubt holds for them all.
+            is_examined = count <= _MOST_SEARCHED
+            doubts[row] = _examine(probe, failures, row, known, found) if is_examined else first
+    doubts = {row: text for row, text in doubts.items() if text}
+    known |= found
+    if doubts:
+        notes = [list(each) for each in result.case_warnings]
+        converged = result.values["converged"].values.copy()
+        for owner, doubt in {failures.owners[row]: text for row, text in doubts.items()}.items():
+            converged[owner] = False
+            notes[owner].append(doubt)
+        result.case_warnings, result.values["converged"] = notes, ("case", converged)
+
+
+def _examine(
+    probe: _Probe,
+    failures: Failures,
+    row: int,
+    known: Mapping[object, str],
+    found: dict[object, str],
+) -> str:
+    """Note the limits that one case's failures leave. Return why it cannot be trusted, or ""."""
+    cases, rows = failures.cases, np.array([row])
+    if (u := failing_points(cases, row, failures.context.seed, _SAMPLES)) is None:
+        return ""
+    values, factors = probe.evaluate(cases.points, rows, u[None])
+    doubt = ""
+    for limit, (each,) in zip(probe.limits, values, strict=True):
+        if _identity(limit) in known or (limit.lower == limit.upper and not limit.identity):
+            continue
+        if limit.is_of_model and np.any(limit.beyond(each, _FAR), axis=0).mean() > _TOLERATED:
+            note = (
+                "The result rests on values for which the formula does not hold. Give the variable "
+                "bounds (lower, upper), or give its calibration a prior for sigma or more tests."
+            )
+            doubt = doubt or replace(limit, note=note).sentence(each, "of the failures")
+        elif np.any(limit.beyond(each, MARGIN), axis=0).mean() > 0.5:
+            found.setdefault(_identity(limit), limit.sentence(each, "of the failures"))
+    return doubt or _wrong_way(probe, failures, row, factors)
+
+
+def _wrong_way(probe: _Probe, failures: Failures, row: int, factors: dict[str, np.ndarray]) -> str:
+    """Return a warning if a calibrated variable causes failures by being far on its safe side."""
+    cases, rows = failures.cases, np.array([row])
+    for name, (failing,) in factors.items():
+        # The factor's own input goes by its name, and the factor rises with it.
+        u = np.zeros((_SAMPLES, len(cases.names)))
+        u[1:3, cases.names.index(name)] = -1, 1
+        ratio = failing / probe.evaluate(cases.points, rows, u[None])[1][name][0, 0]
+        _, low, high = points.values(cases, rows, u[:3])[0]
+        sides = {"high": (ratio > 2) & (high > low), "low": (ratio < 0.5) & (low > high)}
+        for side, wrong in sides.items():
+            if wrong.mean() > _TOLERATED:
+                return (
+                    f"In {100 * wrong.mean():.0f} % of the failures {name} is "
+                    f"{np.median(ratio[wrong]):.2g} times its median, although a {side} value is "
+                    "usually safe. The formula probably does not hold there. Give the calibration "
+                    "a prior for sigma or more tests, or bound the value with clip()."
+                )
+    return ""
+
+
+def _identity(limit: Limit) -> object:
+    return limit.identity or limit.complaint
+
+
+def _models(expressions: Sequence[Expression], context: Context) -> list[str]:
+    names = context.names
+    closure = [names.definitions[n] for n in names.closure(expressions) if n in names.definitions]
+    nodes = (node for each in (*expressions, *closure) for node in walk(each.root))
+    return list(dict.fromkeys(n.function for n in nodes if isinstance(n, Call) and is_model(n)))
+
+
+def _spread(constants: Points, most: int) -> np.ndarray:
+    """Return about so many rows, evenly spaced, and those at which each constant is extreme."""
+    count = len(next(iter(constants.values()), [0]))
+    ends = [f(column) for column in constants.values() for f in (np.argmin, np.argmax)]
+    ends += [count - 1 - f(x[::-1]) for x in constants.values() for f in (np.argmin, np.argmax)]
+    even = np.linspace(0, count - 1, min(count, most)).round().astype(int)
+    return np.union1d(even, np.array(list(dict.fromkeys(ends))[:most], int))

@@ -116,13 +116,13 @@ class Named(Spec):
         faults, model = Faults(), NAMED[self.model]
         follows = UNKNOWN
         for key, value in self.given.items():
-            if key not in model.arguments:
-                faults.add(unknown_key(key, [*model.arguments, "share"]), key)
+            if key not in model.keys:
+                faults.add(unknown_key(key, [*model.keys, "share"]), key)
                 continue
-            wanted, found = declared(model.arguments[key]), measure(value.root, names)
+            wanted, found = declared(model.keys[key]), measure(value.root, names)
             if wanted.clashes(found):
                 faults.add(f"must be {wanted}, but is {found}", key)
-            follows = follows if model.arguments[key] else found
+            follows = follows if model.keys[key] else found
         faults.raise_any()
         return declared(model.unit) if model.unit else follows
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from reliab.report.points import Point
 from reliab.report.quantities import Quantity, exactly
-from reliab.report.readings.base import Reading
+from reliab.report.readings.base import Reading, listed
 from reliab.report.readings.design_point import design_point
 from reliab.report.tables import Table, of_quantities
 
@@ -36,6 +36,22 @@ class Design(Reading):
             point.quantity("combination_factors", f"ψ of {name}", i, scale=1, main=False)
             for i, name in enumerate(self.points.labels("load"))
         ]
+
+    def tables(self, most: int) -> list[Table]:
+        (table,) = super().tables(most)
+        point, names = self.focus, self.points.labels("variable")
+        if "partial_factor_basis" in self.points:
+            known = np.flatnonzero(np.isfinite(point["partial_factors"]))
+            uses = [
+                f"γ of {names[i]} {'divides' if self._is_resistance(point, i) else 'multiplies'} "
+                f"its {point['partial_factor_basis'][i]} value"
+                for i in (known if len(known) <= _FACTORS else ())
+            ]
+            table.notes[:0] = [f"{listed(uses)}."] if uses else []
+        return [table]
+
+    def _is_resistance(self, point: Point, index: int) -> bool:
+        return bool(point["alpha"][index] > 0)
 
     def sentence(self, point: Point) -> str:
         value, beta, _, *factors = self.quantities(point)

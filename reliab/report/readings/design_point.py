@@ -20,6 +20,11 @@ def design_point(point: Point) -> list[Table]:
             point.quantity("alpha", "", i, scale=1),
             point.quantity("partial_factors", "", i) if "partial_factors" in points else None,
         ]
-        value, *others = (str(q) if q and not math.isnan(q.value) else "" for q in cells)
-        rows.append([names[i], value and marked(value, point), *others])
-    return [Table(["variable", "design point", "α", "partial factor γ"], rows, "Design point")]
+        value, alpha, factor = (str(q) if q and not math.isnan(q.value) else "" for q in cells)
+        basis = ""
+        if factor and "partial_factor_basis" in points:
+            applied_to = point.quantity("partial_factor_basis_value", "", i, unit=units[i])
+            basis = f"{point['partial_factor_basis'][i]} value, {applied_to}"
+        rows.append([names[i], value and marked(value, point), alpha, factor, basis])
+    header = ["variable", "design point", "α", "partial factor γ", "applied to"]
+    return [Table(header, rows, "Design point")]

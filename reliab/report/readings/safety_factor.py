@@ -26,6 +26,13 @@ class SafetyFactor(Reading):
             point.quantity("nominal", "nominal value", unit=unit, main=False, estimated=False),
         ]
 
+    def tables(self, most: int) -> list[Table]:
+        (table,) = super().tables(most)
+        if "nominal_basis" in self.attrs:
+            verb = "divides" if self.attrs["side"] == "resistance" else "multiplies"
+            table.notes.insert(0, f"γ {verb} the nominal value: {self.attrs['nominal_basis']}.")
+        return [table]
+
     def sentence(self, point: Point) -> str:
         gamma, design, nominal = self.quantities(point)
         aim = f"{self._aim(point, 'target_beta', 'β')} with {self._aim(point, 'alpha', 'α')}"

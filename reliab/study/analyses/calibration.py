@@ -14,7 +14,7 @@ from reliab.study.analyses.calibration_keys import CalibrationKeys
 from reliab.study.analyses.calibration_tests import Prepared, prepare
 from reliab.study.analysis import Calibrated, PosteriorSource, Result, TableUse
 from reliab.study.context import Context
-from reliab.study.expressions.check import ingredients, own_code
+from reliab.study.expressions.check import own_code
 from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import expressions_in
 
@@ -80,16 +80,17 @@ class Calibration(CalibrationKeys, PosteriorSource):
             details = dict(fits[0].groups)
         if tests := cases[0].tests:
             values.attrs |= {"data": tests.rows.table.name, "unit": tests.unit}
-            details = details if self.sweep else tests.described(details)
+            details = details if self.sweep else tests.described(details, cases[0].task.examined)
         return Result(values, details, case_warnings=warnings)
 
     def restore(self, stored: Any) -> Calibrated:
         ranges = json.loads(stored["predictive"].attrs.get("ranges", "{}"))
-        parts = ingredients(self.predicted, self.define) if self.predicted else ()
+        fixed = {n: each for n, each in self.parameters.items() if isinstance(each, Expression)}
         return Calibrated(
             restore(stored),
-            str(self.predicted or ""),
-            frozenset(parts),
+            self.predicted,
+            self.define | fixed,
+            [name for name in self.parameters if name not in fixed],
             {name: (lower, upper) for name, (lower, upper) in ranges.items()},
         )
 

@@ -9,25 +9,28 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from reliab.calibration.residuals import with_ratios
 from reliab.calibration.summary import Summary
 from reliab.calibration.task import Task, listing
 from reliab.calibration.trends import slope
 from reliab.errors import Faults, InputError, Place, at, unknown
+from reliab.models.ratios import ratios
 from reliab.models.registry import Model
-from reliab.study import validity
+from reliab.study import limits
 from reliab.study.analyses.calibration_keys import CalibrationKeys, prior_text
 from reliab.study.context import Context
+from reliab.study.evidence import derived, of_call
 from reliab.study.expressions.check import check, is_condition
 from reliab.study.expressions.dimensions import UNKNOWN, Measure, declared
 from reliab.study.expressions.evaluate import Scope
-from reliab.study.expressions.syntax import Expression, Literal, Name, walk
+from reliab.study.expressions.syntax import Call, Expression, Literal, Name, is_model, walk
 from reliab.study.tables import Columns, Rows
 from reliab.study.variables import Random
 
 if TYPE_CHECKING:
     from reliab.calibration.inference import Fit
 
-Call = tuple[Model, dict[str, Any]]
+ModelCall = tuple[Model, dict[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -163,17 +166,18 @@ class Tests:
 
     def task(self, priors: Mapping[str, Any], summary: Summary | None) -> Task:
         keys, rows = self.keys, self.rows
-        observed = rows.evaluate(self.observed)
+        observed, censoring = self._results()
         varies = self.inferred or keys.measurement_error
         return Task(
             observed,
             functools.partial(self._prediction, observed)
             if varies
             else rows.evaluate(self.predicted),
-            self._censoring(observed),
+            censoring,
             rows.names,
             inputs=self.inputs | {name: rows.values[name] for name in keys.measurement_error},
-            examined=list(self.inputs),
+            examined=self._examined(),
+            labels=rows.labels,
             parameters=self.inferred,
             priors=priors,
             truncated={side: rows.evaluate(each) for side, each in self.limits.items()},
@@ -205,24 +209,40 @@ class Tests:
             return predicted * observed / scope.evaluate(self.observed)
         return predicted
 
-    def _censoring(self, observed: np.ndarray) -> np.ndarray:
-        """A bound in a cell bounds `observed` on the side to which the cell moves it."""
-        rows, sides = self.rows, [np.zeros(len(self.rows))]
-        for name in () if self.keys.censored is False else self.bounded:
-            if (marks := rows.table.column(name).censoring).any() and name in rows.values:
-                x = rows.values[name]
-                moved = rows.evaluate(self.observed, {name: x + 1e-6 * marks * np.abs(x)})
-                sides.append(np.sign(np.nan_to_num(moved - observed)))
+    def _results(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the observed values and their censoring: what the cells' bounds allow."""
+        rows, observed = self.rows, self.rows.evaluate(self.observed)
+        names = () if self.keys.censored is False else sorted(self.bounded & rows.values.keys())
+        lowest, highest = rows.extremes(self.observed, names)
+        with np.errstate(invalid="ignore"):
+            is_lowest, is_highest = (np.isclose(x, observed, 1e-7, 0) for x in (lowest, highest))
+            is_fixed = np.isclose(lowest, highest, 1e-7, 0) & ~is_lowest
+        observed = np.where(is_fixed, lowest, observed)
+        known = is_fixed | is_lowest | is_highest | ~np.isfinite(observed)
+        sides = [np.zeros(len(rows)), np.where(known, 1.0 * is_lowest - is_highest, np.nan)]
         if self.keys.censored:
             sides.append(np.sign(rows.evaluate(self.keys.censored)))
         upwards, downwards = np.max(sides, axis=0), np.min(sides, axis=0)
         if (bad := np.flatnonzero(~(upwards * downwards == 0))).size:
             where = listing(np.array(rows.names)[bad].tolist())
             raise InputError(f"the bound is undefined, or on both sides, in {where}", "censored")
-        return (upwards + downwards).astype(np.int8)
+        return observed, (upwards + downwards).astype(np.int8)
 
-    def _calls(self, values: Mapping[str, Any], *expressions: Expression) -> list[Call]:
-        calls: list[Call] = []
+    def _examined(self) -> dict[str, np.ndarray]:
+        """Return the inputs, and the ratios that they and the table's other columns give."""
+        table = self.rows.table
+        numbers = {name: each.values for name, each in table.columns.items() if each.is_numeric}
+        with np.errstate(all="ignore"):
+            found = ratios(numbers)
+            for _, given in self._calls(self._unknown, self.predicted):
+                found = ratios(given) | found
+            found |= derived(self.predicted, self.keys.define, self._measured)
+        shape = len(self.rows)
+        others = {n: np.broadcast_to(x, shape) for n, x in found.items() if n not in self.inputs}
+        return with_ratios(self.inputs, others)
+
+    def _calls(self, values: Mapping[str, Any], *expressions: Expression) -> list[ModelCall]:
+        calls: list[ModelCall] = []
         scope = self.rows.scope(values, lambda *call: calls.append(call))
         for expression in expressions:
             scope.evaluate(expression)
@@ -236,23 +256,40 @@ class Tests:
         means = fit.values["parameters.mean"]
         values = {name: means.sel(parameter=name).item() for name in self.inferred}
         calls = self._calls(values, self.predicted)
-        found = [*self.rows.warnings, *validity.outside(calls)]
+        found = [*self.rows.warnings, *limits.outside(calls)]
         bounds = sum(np.count_nonzero(self.rows.table.column(n).censoring) for n in self.bounded)
         if bounds and self.keys.censored is False:
             found.append(f"{bounds} bounds are taken as exact results, which biases the fit.")
         return found
 
+    @property
+    def _parts(self) -> list[Expression]:
+        """The prediction, and the definitions on which it rests."""
+        names = self.keys.rests_on(self.predicted)
+        return [self.predicted, *(self.keys.define[n] for n in names if n in self.keys.define)]
+
+    @property
+    def _measured(self) -> dict[str, np.ndarray]:
+        """The inputs that are columns of the table."""
+        return {name: x for name, x in self.inputs.items() if name not in self.keys.define}
+
     def _ranges(self) -> dict[str, tuple[float, float]]:
         """An argument that rests on a parameter is NaN here, and so has no range."""
-        seen = {name: [x] for name, x in self.inputs.items()}
-        for model, given in self._calls(self._unknown, self.predicted):
-            for name, x in given.items():
-                if not (x is None or isinstance(x, str) or name.startswith("gamma_")):
-                    seen.setdefault(f"{model.name}:{name}", []).append(np.ravel(x))
+        quantities = derived(self.predicted, self.keys.define, self._measured) | self.inputs
+        seen = {name: [np.ravel(x)] for name, x in quantities.items()}
+        scope = self.rows.scope(self._unknown)
+        for part in self._parts:
+            for call in (
+                node for node in walk(part.root) if isinstance(node, Call) and is_model(node)
+            ):
+                for key, x in of_call(call, scope).items():
+                    seen.setdefault(key, []).append(np.ravel(x))
         joined = {name: np.concatenate(parts).astype(float) for name, parts in seen.items()}
         return {name: (x.min(), x.max()) for name, x in joined.items() if np.isfinite(x).all()}
 
-    def described(self, groups: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    def described(
+        self, groups: dict[str, xr.Dataset], examined: Mapping[str, np.ndarray]
+    ) -> dict[str, xr.Dataset]:
         """The fit's groups, with the rows, labels, inputs and units of the table."""
         fitted, units = groups["tests"], {"units": self.unit}
         table = xr.Dataset(
@@ -261,9 +298,10 @@ class Tests:
         for name in ("observed", "predicted"):
             table[name].attrs = units
         taken = {*table.variables, "parameter", "bound", "figure", "input", "statistic", "case"}
-        for name, x in self.inputs.items():
-            attrs = {"units": self.columns.measures[name].unit, "input": name}
-            table[f"{name} (input)" if name in taken else name] = ("test", x, attrs)
+        for name, x in examined.items():
+            attrs = {"units": self.columns.measures.get(name, UNKNOWN).unit, "input": name}
+            label = name.replace("/", " over ")  # netCDF reads a slash as a group
+            table[f"{label} (input)" if name in taken else label] = ("test", x, attrs)
         return groups | {
             "tests": table.assign_attrs(table="The tests"),
             "predictive": groups["predictive"].assign_attrs(ranges=json.dumps(self._ranges())),

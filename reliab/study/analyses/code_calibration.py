@@ -3,23 +3,25 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
-import jax.numpy as jnp
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from reliab.errors import Faults, InputError, Place, at, unknown
+from reliab.errors import Faults, InputError, Place, at
 from reliab.probability.joint import Values
+from reliab.probability.problem import Cases
 from reliab.safety.code_calibration import DRAWS, Factor, calibrate_code
+from reliab.safety.code_calibration import CodeCalibration as Calibrated
 from reliab.safety.code_designs import COMBINATION, Code, DesignEquation
 from reliab.safety.code_optimum import Aim, Penalty
+from reliab.study import loads
 from reliab.study.analyses.code_results import COLUMNS, Layout
 from reliab.study.analyses.sampling import Targeted
-from reliab.study.analysis import Result, TableUse
+from reliab.study.analysis import Failures, Result, TableUse
 from reliab.study.blocks import Blocks
 from reliab.study.context import Context
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.parser import parse
-from reliab.study.expressions.syntax import Chain, Expression, substituted
+from reliab.study.expressions.syntax import Chain, Expression
 from reliab.study.fields import Count, Expr, Positive, spelling
 from reliab.study.realisation import Realisation
 from reliab.study.situations import Situations, situations
@@ -52,11 +54,7 @@ class CodeCalibration(Targeted):
         None, description="Two values between which that constant lies in every situation."
     )
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
-    accompanying: dict[str, str] = Field(
-        default_factory=dict,
-        description="Turkstra's rule: for each variable load, what takes its place while another "
-        "load leads.",
-    )
+    accompanying: dict[str, str] = Field(default_factory=dict, description=loads.TURKSTRA)
     factors: dict[
         str, Annotated[Any, PlainValidator(_factor, json_schema_input_type=Expr | _Pair)]
     ] = Field(
@@ -97,7 +95,7 @@ class CodeCalibration(Targeted):
                 raise InputError(f"with the sweep, there are more than {MAX_POINTS:,} situations")
         faults.raise_any()
         self._check_roles(context, grid)
-        self._check_loads(grid)
+        loads.check_accompanying(self.accompanying, self.limit_state, grid.context.names)
         self._check_expressions(grid)
         self._check_factors(context, grid)
         shown = [parse(name) for name in grid.constants]
@@ -133,20 +131,6 @@ class CodeCalibration(Targeted):
         for name in {name for name in columns if columns.count(name) > 1}:
             faults.add(f"{name} would name two columns of the results: rename it", "situations")
         faults.raise_any()
-
-    def _check_loads(self, grid: Situations) -> None:
-        names = grid.context.names
-        loads = names.sampled([self.limit_state])
-        if len(self.accompanying) == 1:
-            raise InputError("Turkstra's rule needs two loads or more", "accompanying")
-        for load, other in self.accompanying.items():
-            with at("accompanying", load):
-                if load not in loads:
-                    raise InputError(unknown("variable of the limit state", load, loads))
-                if other not in names:
-                    raise InputError(unknown("name", other, names.uncertain))
-                if names.check(parse(load)).clashes(names.check(parse(other))):
-                    raise InputError(f"{load} and {other} are in different units")
 
     def _check_expressions(self, grid: Situations) -> None:
         faults, names = Faults(), grid.context.names
@@ -193,7 +177,8 @@ class CodeCalibration(Targeted):
         grid, targets = self._situations(context), self.target(context)
         aims = [Aim(each, grid.weights, self.penalty, self.minimum_beta) for each in targets]
         points = self._points(context, grid)
-        cases = grid.context.cases(*self._limit_states(grid), points=points, combine=_combination)
+        limit_states = self._limit_states(grid)
+        cases = grid.context.cases(*limit_states, points=points, combine=loads.of_combination)
         design = self._design(grid.context)
         bounds = {name: np.array([*map(context.constant, b)]).T for name, b in self.sought.items()}
         layout = Layout(
@@ -215,10 +200,23 @@ class CodeCalibration(Targeted):
                 )
             )
         result = layout.result(found, aims, points)
-        result.warnings += [*self.target_warnings(context), *grid.warnings]
+        result.warnings += [*self.target_warnings(grid.context, self.limit_state), *grid.warnings]
+        result.failures = self._failures(cases, found, grid)
         if idle := [name for name in grid.setters if name not in self._used(grid)]:
             result.warnings.append(f"The situations set {', '.join(idle)}, which nothing uses.")
         return result
+
+    def _failures(self, cases: Cases, found: list[Calibrated], grid: Situations) -> Failures:
+        """Return each situation's design at the optimum, under its governing combination."""
+        optima = [each.optimum for each in found]
+        columns = {COMBINATION: np.concatenate([each.combination for each in optima])}
+        factors = np.repeat([each.factors for each in optima], len(grid), axis=0)
+        columns |= dict(zip(self.sought, factors.T, strict=True))
+        if self.solve:
+            columns[self.solve] = np.concatenate([np.ravel(each.solved) for each in optima])  # type: ignore[arg-type]
+        rows = np.flatnonzero(np.isfinite(np.concatenate([each.beta for each in optima])))
+        designs = cases.take(rows, **{name: x[rows] for name, x in columns.items()})
+        return Failures(designs, rows // len(grid), self._limit_states(grid), grid.context)
 
     def _situations(self, context: Context) -> Situations:
         if "situations" not in context.memo:
@@ -226,16 +224,7 @@ class CodeCalibration(Targeted):
         return context.memo["situations"]
 
     def _limit_states(self, grid: Situations) -> list[Expression]:
-        """One for each load that can lead."""
-        others = {load: parse(other) for load, other in self.accompanying.items()}
-        return [
-            substituted(
-                self.limit_state,
-                {load: other for load, other in others.items() if load != leading},
-                grid.context.names.definitions,
-            )
-            for leading in others
-        ] or [self.limit_state]
+        return loads.combinations(self.accompanying, self.limit_state, grid.context.names)
 
     def _given(self, factor: str) -> Expression:
         return parse(factor) if factor in self.sought else self.factors[factor]
@@ -276,10 +265,3 @@ class CodeCalibration(Targeted):
             lambda point: value(self._residual, point),
             lambda point: (value(self.between[0], point), value(self.between[1], point)),
         )
-
-
-def _combination(point: Values, *limit_states: Any) -> Any:
-    chosen = limit_states[0]
-    for index, each in enumerate(limit_states[1:], 1):
-        chosen = jnp.where(point[COMBINATION] == index, each, chosen)
-    return chosen

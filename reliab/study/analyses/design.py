@@ -1,31 +1,29 @@
 """`kind: design`: the value of one constant that gives a target β, and the factors it implies."""
 
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Literal
 
-import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
-from reliab.errors import InputError, at, unknown
+from reliab.errors import InputError, at
 from reliab.reliability.datasets import BOUNDS, beta_credible, by_owner, design_point, labelled
 from reliab.reliability.estimate import Z95, Estimate
+from reliab.reliability.form import alpha_doubts
 from reliab.reliability.inverse import Root, beta_error
 from reliab.reliability.posterior import assess, predictive
+from reliab.safety.code_designs import COMBINATION
 from reliab.safety.design import design
 from reliab.safety.factors import partial_factor
+from reliab.study import characteristic, loads
 from reliab.study.analyses.reliability import with_variable_units
 from reliab.study.analyses.sampling import Targeted
-from reliab.study.analysis import Result
-from reliab.study.context import Context
-from reliab.study.expressions.parser import parse
-from reliab.study.expressions.syntax import Expression, substituted
+from reliab.study.analysis import Failures, Result
+from reliab.study.context import Context, Points
+from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import Expr
 from reliab.study.sweep import require_constant
-
-_LEADING = ":leading"
 
 
 class Design(Targeted):
@@ -33,11 +31,7 @@ class Design(Targeted):
     solve: str = Field(description="The constant to find.")
     between: list[Expr] = Field(min_length=2, max_length=2, description="The range to search.")
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
-    accompanying: dict[str, str] = Field(
-        default_factory=dict,
-        description="Turkstra's rule: for each variable load, the variable that takes its place "
-        "while another load leads.",
-    )
+    accompanying: dict[str, str] = Field(default_factory=dict, description=loads.TURKSTRA)
 
     def check(self, context: Context) -> None:
         names = context.names
@@ -52,15 +46,7 @@ class Design(Targeted):
         for index, bound in enumerate(self.between):
             with at("between", index):
                 names.check_replacement(self.solve, bound)
-        loads = [name for name in names.sampled([self.limit_state]) if name in names.uncertain]
-        for load, other in self.accompanying.items():
-            with at("accompanying", load):
-                if load not in loads:
-                    raise InputError(unknown("variable of the limit state", load, loads))
-                if other not in names.uncertain:
-                    raise InputError(unknown("random variable", other, names.uncertain))
-                if names.measures[load].clashes(names.measures[other]):
-                    raise InputError(f"{load} and {other} are in different units")
+        loads.check_accompanying(self.accompanying, self.limit_state, names)
         super().check(context)
         self._bounds(context)
 
@@ -73,9 +59,9 @@ class Design(Targeted):
         lower, upper = (bound[each] for bound in self._bounds(context))
         target, options = self.target(context), self.options(context)
         points = {name: column[each] for name, column in context.grid.points.items()}
-        points |= {_LEADING: np.tile(np.arange(len(limit_states)), count), self.solve: lower}
-        cases = context.cases(*limit_states, points=points, combine=_leading)
-        root, ambiguous = design(cases, self.solve, (lower, upper), target[each], **options)
+        points |= {COMBINATION: np.tile(np.arange(len(limit_states)), count), self.solve: lower}
+        cases = context.cases(*limit_states, points=points, combine=loads.of_combination)
+        root, following = design(cases, self.solve, (lower, upper), target[each], **options)
 
         # The combination that needs the safest value governs; failing to reach it comes first.
         value = np.where(np.isfinite(root.value), root.value, root.last)
@@ -87,12 +73,14 @@ class Design(Targeted):
         solved = cases.take(np.arange(len(cases)), **{self.solve: value})
         found = assess(solved.take(rows), **options)
         points_at = predictive(solved, "form")
+        doubts = alpha_doubts(points_at, root.beta, Z95 * np.abs(root.error / root.slope))
+        points_at = replace(points_at, alpha_doubt=doubts)
 
         unit = context.unit_of(self.solve) or context.unit(self.between[0])
         notes = [
             [
                 *found.estimate.warnings[i],
-                *self._explain(root, row, target[i], ambiguous[row], unit),
+                *self._explain(root, row, target[i], following[row], unit),
             ]
             for i, row in enumerate(rows)
         ]
@@ -100,7 +88,9 @@ class Design(Targeted):
         error = np.maximum(root.error[rows], beta_error(found.estimate) * np.abs(root.slope[rows]))
         interval = root.value[rows, None] + np.outer(error, [-Z95, Z95])
         reached = np.isfinite(root.value[rows])
-        final = {name: column[rows] for name, column in solved.points.items() if name != _LEADING}
+        final = {
+            name: column[rows] for name, column in solved.points.items() if name != COMBINATION
+        }
         values = xr.Dataset(
             {
                 "value": ("case", root.value[rows], {"units": unit}),
@@ -116,10 +106,22 @@ class Design(Targeted):
             BOUNDS,
             {"solve": self.solve, "limit_state": str(self.limit_state), "unit": unit},
         )
+        warnings = self.target_warnings(context, self.limit_state)
         if points_at.design_point:
-            factors = self._factors(points_at, rows, root.value, final, context)
-            values = values.merge(factors.where(xr.DataArray(reached, dims="case")))
-        return Result(values, {}, self.target_warnings(context), notes, final)
+            factors = self._factors(points_at, rows, final, context)
+            for name, part in factors.data_vars.items():
+                is_known = xr.DataArray(reached, dims="case")
+                values[name] = part if part.dtype.kind == "U" else part.where(is_known)
+            warnings += characteristic.ambiguities(points_at.design_point, context, final)
+        if len(self.accompanying) > 1:
+            by_load = {load: root.value[self._led_by(load, count)] for load in self.accompanying}
+            values["value_if_leading"] = labelled("load", by_load)
+        for row in np.flatnonzero(np.array(list(map(bool, doubts))) & np.isfinite(root.value)):
+            leads = [f" for the combination that {load} leads" for load in self.accompanying]
+            which = leads[row % len(leads)] if leads[1:] else ""
+            notes[each[row]].append(f"No partial factors are given{which}. {doubts[row]}")
+        failures = Failures(solved.take(rows[reached]), each[rows[reached]], limit_states, context)
+        return Result(values, {}, warnings, notes, final, failures)
 
     def _bounds(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
         with at("between"):
@@ -131,22 +133,10 @@ class Design(Targeted):
         return lower, upper
 
     def _limit_states(self, context: Context) -> list[Expression]:
-        """One for each load that can lead."""
-        return [
-            substituted(
-                self.limit_state,
-                {
-                    load: parse(other)
-                    for load, other in self.accompanying.items()
-                    if load != leading
-                },
-                context.names.definitions,
-            )
-            for leading in self.accompanying
-        ] or [self.limit_state]
+        return loads.combinations(self.accompanying, self.limit_state, context.names)
 
     def _explain(
-        self, root: Root, row: int, target: float, ambiguous: bool, unit: str | None
+        self, root: Root, row: int, target: float, following: float, unit: str | None
     ) -> list[str]:
         last = f"{self.solve} = {root.last[row]:.6g} {unit or ''}".strip()
         if root.out_of_range[row]:
@@ -157,57 +147,50 @@ class Design(Targeted):
             ]
         if np.isnan(root.value[row]):
             return [f"No value gives β = {target:g}: the search ended at {last}."]
-        several = "β crosses the target more than once in this range; this is the lowest value."
-        return [*root.warnings[row], *([several] if ambiguous else [])]
+        if np.isnan(following):
+            return root.warnings[row]
+        side = "safe" if root.slope[row] > 0 else "unsafe"
+        return [
+            *root.warnings[row],
+            "β crosses the target more than once in this range, and this is the lowest value. "
+            f"The next is near {self.solve} = {following:.5g}{f' {unit}' if unit else ''}, and the "
+            f"values between the two are {side}.",
+        ]
 
     def _factors(
-        self,
-        found: Estimate,
-        rows: np.ndarray,
-        values: np.ndarray,
-        points: Mapping[str, np.ndarray],
-        context: Context,
+        self, found: Estimate, rows: np.ndarray, points: Points, context: Context
     ) -> xr.Dataset:
         """From FORM's design points: of the governing combination, or of one that a load leads."""
         count, alpha = len(rows), by_owner(found.alpha)
         factors = with_variable_units(xr.Dataset(design_point(found)), context).isel(case=rows)
-        leading = {
-            load: np.arange(count) * len(self.accompanying) + i
-            for i, load in enumerate(self.accompanying)
-        }
-        partial = {name: np.full(count, np.nan) for name in factors["variable"].values}
-        for name in found.design_point.keys() & alpha.keys() - set(self.accompanying.values()):
+        doubted = np.array([bool(each) for each in found.alpha_doubt])
+        values = {name: np.where(doubted, np.nan, x) for name, x in found.design_point.items()}
+        leading = {load: self._led_by(load, count) for load in self.accompanying}
+        variables = factors["variable"].values
+        partial, applied_to = ({name: np.full(count, np.nan) for name in variables} for _ in "ab")
+        basis = {name: np.full(count, "") for name in variables}
+        for name in values.keys() & alpha.keys() - set(self.accompanying.values()):
             where = leading.get(name, rows)
-            basis = _characteristic(name, points, context)
+            kind, applied_to[name] = characteristic.basis(name, context, points)
+            basis[name] = np.full(count, kind)
             partial[name] = partial_factor(
-                basis, found.design_point[name][where], alpha[name][where]
+                applied_to[name], values[name][where], alpha[name][where]
             )
         factors["partial_factors"] = labelled("variable", partial)
+        factors["partial_factor_basis"] = labelled("variable", basis)
+        factors["partial_factor_basis_value"] = labelled("variable", applied_to)
         if len(leading) > 1:
+            unknown = np.full(len(doubted), np.nan)  # for a load that is not one random variable
             psi = {
                 load: np.max(
-                    [found.design_point[other][r] for k, r in leading.items() if k != load], 0
+                    [values.get(other, unknown)[r] for k, r in leading.items() if k != load], 0
                 )
-                / found.design_point[load][leading[load]]
+                / values.get(load, unknown)[leading[load]]
                 for load, other in self.accompanying.items()
             }
             factors["combination_factors"] = labelled("load", psi)
-            factors["value_if_leading"] = labelled(
-                "load", {k: values[r] for k, r in leading.items()}
-            )
         return factors
 
-
-def _leading(point: Mapping[str, Any], *margins: Any) -> Any:
-    chosen = margins[0]
-    for index, other in enumerate(margins[1:], 1):
-        chosen = jnp.where(point[_LEADING] == index, other, chosen)
-    return chosen
-
-
-def _characteristic(name: str, points: Mapping[str, np.ndarray], context: Context) -> Any:
-    """The declared characteristic value, or else the mean."""
-    for function in ("characteristic", "mean"):
-        with suppress(InputError):
-            return context.constant(parse(f"{function}({name})"), points)
-    return np.nan
+    def _led_by(self, load: str, count: int) -> np.ndarray:
+        """Return the rows of the combinations that a load leads."""
+        return np.arange(count) * len(self.accompanying) + list(self.accompanying).index(load)

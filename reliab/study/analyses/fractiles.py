@@ -6,10 +6,10 @@ from pydantic import BeforeValidator, Field
 
 from reliab.errors import InputError, at
 from reliab.reliability.datasets import of_fractiles
-from reliab.reliability.fractiles import fractiles, unstable_moments
+from reliab.reliability.fractiles import fractiles, tails, unstable_moments
 from reliab.study.analyses.profiles import profiles
 from reliab.study.analyses.sampling import Sampled
-from reliab.study.analysis import Result
+from reliab.study.analysis import Failures, Result
 from reliab.study.context import Context
 from reliab.study.fields import Expr, Probability, listed
 
@@ -36,4 +36,5 @@ class Fractiles(Sampled):
         for row, note in enumerate(unstable_moments(found, bool(cases.draws))):
             found.warnings[row] += note
         details = {"profile": profiles(context, {"quantity": self.of})}
-        return Result(values, details, case_warnings=found.warnings)
+        failures = Failures(*tails(cases, found.values, self.p), [self.of], context)
+        return Result(values, details, case_warnings=found.warnings, failures=failures)

@@ -15,12 +15,13 @@ from reliab.reliability.form import beta_gradient
 from reliab.reliability.posterior import assess
 from reliab.study.analyses.profiles import profiles
 from reliab.study.analyses.sampling import Sampled
-from reliab.study.analysis import Result
+from reliab.study.analysis import Failures, Result
 from reliab.study.context import Context
 from reliab.study.expressions.check import margin, sides
 from reliab.study.expressions.syntax import Expression
 from reliab.study.expressions.syntax import Literal as Number
 from reliab.study.fields import Expr
+from reliab.study.loads import period_warnings
 from reliab.study.variables import Random
 
 
@@ -42,10 +43,12 @@ class Reliability(Sampled):
 
     def run(self, context: Context) -> Result:
         further: dict[str, Any] = {}
+        expressions = [self.limit_state]
         if self.given:
-            both = self.limit_state, margin(self.given, context.names.definitions)
-            observation = context.cases(*both, combine=lambda _, g, h: h)
-            found, seen = assess_given(context.cases(*both), observation, **self.options(context))
+            expressions.append(margin(self.given, context.names.definitions))
+            failure = context.cases(*expressions)
+            observation = context.cases(*expressions, combine=lambda _, g, h: h)
+            found, seen = assess_given(failure, observation, **self.options(context))
             further["p_given"] = "case", seen
         else:
             found = assess(context.cases(self.limit_state), **self.options(context))
@@ -60,7 +63,10 @@ class Reliability(Sampled):
         details = {"profile": profiles(context, sides(self.limit_state, context.names.definitions))}
         if estimate.history and len(estimate.history[1]) == len(estimate.pf):
             details["convergence"] = _convergence(*estimate.history)
-        return Result(values, details, case_warnings=estimate.warnings)
+        years = context.settings.reference_period
+        warnings = [*period_warnings([self.limit_state], context, years)] if years else []
+        failures = Failures(found.failures, np.arange(len(estimate.pf)), expressions, context)
+        return Result(values, details, warnings, estimate.warnings, failures=failures)
 
 
 def with_variable_units(values: xr.Dataset, context: Context) -> xr.Dataset:

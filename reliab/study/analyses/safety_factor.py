@@ -12,12 +12,14 @@ from scipy.special import ndtri
 from reliab.errors import InputError, at
 from reliab.models.registry import MODELS
 from reliab.reliability.datasets import BOUNDS, labelled
-from reliab.reliability.fractiles import fractiles, predictive_fractiles
+from reliab.reliability.fractiles import fractiles, predictive_fractiles, tails
+from reliab.report.quantities import percent
 from reliab.safety import factors
 from reliab.safety.more_tests import with_more_tests
+from reliab.study import characteristic
 from reliab.study.analyses.profiles import profiles
 from reliab.study.analyses.sampling import Targeted
-from reliab.study.analysis import Result
+from reliab.study.analysis import Failures, Result
 from reliab.study.context import Context
 from reliab.study.fields import Expr, Number, Probability, listed, spelling
 from reliab.study.variables import Inferred, Named
@@ -62,10 +64,21 @@ class SafetyFactor(Targeted):
         cases, target, alpha = context.cases(self.of), self.target(context), self._alpha(context)
         p = factors.design_probability(self.side, alpha, target)
         fractile = self.fractile or (0.05 if self.side == "resistance" else 0.95)
+        declared = None if self.fractile else characteristic.declared(self.of, context)
         wanted = np.stack(np.broadcast_arrays(p, fractile, 0.5), axis=1)
         found = fractiles(cases, wanted, credible=[0], **self.options(context))
-        design, characteristic, median = found.values.T
-        nominal = self._nominal(context) if self.nominal else characteristic
+        warnings = self.target_warnings(context, self.of)
+        basis = f"the {percent(fractile)} fractile of {self.of}"
+        if declared:
+            variable, found.values[:, 1] = declared
+            found.intervals[:, 1] = found.values[:, 1:2]
+            fractile = characteristic.probability(variable, context)
+            basis = f"the declared characteristic value of {variable}"
+            basis = basis if str(self.of) == variable else f"{self.of} at {basis}"
+            if not self.nominal:
+                warnings += characteristic.ambiguities([variable], context, context.grid.points)
+        design, usual, median = found.values.T
+        nominal = self._nominal(context) if self.nominal else usual
         gamma, interval, credible = (
             factors.safety_factor(self.side, nominal, each[:, 0])
             for each in (found.values, found.intervals, found.credible)
@@ -73,7 +86,7 @@ class SafetyFactor(Targeted):
         credible_error = factors.errors_of_ends(
             self.side, nominal, found.credible[:, 0], found.credible_error[:, 0]
         )
-        if not self.nominal:  # then the nominal value has a sampling error too
+        if not (self.nominal or declared):  # then the nominal value has a sampling error too
             own = np.log(found.intervals[:, 1] / nominal[:, None])
             interval = gamma[:, None] * np.exp(
                 np.hypot(np.log(interval / gamma[:, None]), own) * [-1, 1]
@@ -93,7 +106,7 @@ class SafetyFactor(Targeted):
                 "gamma_credible_error": (("case", "bound"), credible_error),
                 "design_value": ("case", design, units),
                 "design_value_interval": (("case", "bound"), found.intervals[:, 0], units),
-                "characteristic_value": ("case", characteristic, units),
+                "characteristic_value": ("case", usual, units),
                 "characteristic_value_interval": (("case", "bound"), found.intervals[:, 1], units),
                 "median": ("case", median, units),
                 "nominal": ("case", nominal, units),
@@ -106,7 +119,7 @@ class SafetyFactor(Targeted):
             },
             BOUNDS,
             {"of": str(self.of), "side": self.side, "fractile": fractile, "unit": unit},
-        )
+        ).assign_attrs(nominal_basis=str(self.nominal or basis))
         shares = self._importance(context, p)
         if cases.draws:
             more = {t: self._design_with(context, t, wanted) for t in (*self.more_tests, math.inf)}
@@ -125,7 +138,8 @@ class SafetyFactor(Targeted):
             )
         values["shares"] = labelled("share", shares)
         details = {"profile": profiles(context, {"quantity": self.of})}
-        return Result(values, details, self.target_warnings(context), found.warnings)
+        failures = Failures(*tails(cases, found.values[:, :1], p[:, None]), [self.of], context)
+        return Result(values, details, warnings, found.warnings, failures=failures)
 
     def _alpha(self, context: Context) -> np.ndarray:
         if self.alpha is None:

@@ -8,7 +8,9 @@ from pydantic import BeforeValidator, Field
 from reliab.errors import InputError, at
 from reliab.study.analysis import Analysis
 from reliab.study.context import Context
+from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import Count, Probability, spelling
+from reliab.study.loads import period_warnings
 from reliab.study.targets import Period, Target, TargetOrConstant
 
 Method = Annotated[
@@ -58,9 +60,15 @@ class Targeted(Sampled):
                 raise InputError("must be above 0, and at most 12")
             return beta
 
-    def target_warnings(self, context: Context) -> list[str]:
-        target = self.target_beta
-        return target.warnings(self._period(context)) if isinstance(target, Target) else []
+    def target_warnings(self, context: Context, quantity: Expression) -> list[str]:
+        """Warn where the reference period is assumed, or does not suit the quantity's loads."""
+        target, years = self.target_beta, self._period(context)
+        if not isinstance(target, Target):
+            return [*period_warnings([quantity], context, years)]
+        return [
+            *target.warnings(years),
+            *period_warnings([quantity], context, target.period(years)),
+        ]
 
     def _period(self, context: Context) -> float | None:
         return self.reference_period or context.settings.reference_period

@@ -30,7 +30,6 @@ from reliab.study.expressions.syntax import (
     Unary,
     children,
     is_model,
-    reachable,
     walk,
 )
 
@@ -180,7 +179,9 @@ def is_condition(node: Node, definitions: Definitions) -> bool:
     if isinstance(node, Chain):
         return node.operators[0] in (*COMPARISONS, "and", "or")
     if _is_own_model(node):
-        return jnp.result_type(_trace(MODELS[node.function].function, *_signature(node))) == bool
+        return (
+            jnp.result_type(_trace(MODELS[node.function].function, *_signature(node))).kind == "b"
+        )
     return isinstance(node, Unary) and node.operator == "not"
 
 
@@ -234,18 +235,3 @@ def _resolved(node: Node, definitions: Definitions) -> Node:
     while isinstance(node, Name) and node.name in definitions:
         node = definitions[node.name].root
     return node
-
-
-def ingredients(expression: Expression, definitions: Definitions) -> set[str]:
-    """The models, functions and numbers that make a formula what it is, whatever its names."""
-    parts = [expression]
-    parts += [definitions[n] for n in reachable([expression], definitions) if n in definitions]
-    found = set()
-    for part in parts:
-        for node in walk(part.root, enter=lambda node: not is_model(node)):
-            if isinstance(node, Call):
-                options = sorted(a.value for a in node.arguments if isinstance(a, Text))
-                found.add(f"{node.function}({', '.join(options)})")
-            elif isinstance(node, Literal):
-                found.add(f"{abs(node.value):.6g}")
-    return found

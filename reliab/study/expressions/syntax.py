@@ -90,6 +90,30 @@ def walk(node: Node, enter: Callable[[Node], bool] = lambda _: True) -> Iterator
             pending.extend(reversed(children(node)))
 
 
+def written(node: Node) -> str:
+    """Return a part of an expression as text, for a message."""
+
+    def inner(part: Node) -> str:
+        return f"({written(part)})" if isinstance(part, Chain | Unary) else written(part)
+
+    match node:
+        case Literal(value):
+            return f"{value:.6g}"
+        case Text(text):
+            return f'"{text}"'
+        case Name(name):
+            return name
+        case Unary(operator, operand):
+            return f"{operator} {inner(operand)}"
+        case Chain(operators, (first, *others)):
+            rest = (f"{symbol} {inner(n)}" for symbol, n in zip(operators, others, strict=True))
+            return " ".join([inner(first), *rest])
+        case Statistic(function, variable):
+            return f"{function}({', '.join([variable, *map(written, children(node))])})"
+    assert isinstance(node, Call)
+    return f"{node.function}({', '.join(map(written, node.arguments))})"
+
+
 def is_model(node: Node) -> bool:
     return isinstance(node, Call) and node.function in MODELS
 
