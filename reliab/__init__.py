@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from reliab.calibration.fit import calibrate
     from reliab.errors import InputError
     from reliab.models.registry import Range, model
-    from reliab.probability.specification import distribution
+    from reliab.probability.specification import distribution_with_warnings as distribution
     from reliab.reliability.functions import failure_probability, fractiles, sensitivity
     from reliab.study.api import run
     from reliab.study.store import load
@@ -20,7 +20,7 @@ _HOMES = {
     "InputError": "errors",
     "Range": "models.registry",
     "calibrate": "calibration.fit",
-    "distribution": "probability.specification",
+    "distribution": "probability.specification:distribution_with_warnings",
     "failure_probability": "reliability.functions",
     "fractiles": "reliability.functions",
     "load": "study.store",
@@ -47,7 +47,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name in _HOMES:
-        return getattr(importlib.import_module(f"reliab.{_HOMES[name]}"), name)
+        module, _, own_name = _HOMES[name].partition(":")
+        return getattr(importlib.import_module(f"reliab.{module}"), own_name or name)
     if name in __all__:
         return importlib.import_module(f"reliab.{name}")
     raise AttributeError(f"module 'reliab' has no attribute {name!r}")

@@ -5,17 +5,19 @@ from tests.helpers import ROOT
 
 BASE = {"elementwise", "errors", "numerics"}
 ALLOWED = {
+    "characters": set(),
     "errors": set(),
     "elementwise": {"errors"},
     "workarounds": set(),
     "numerics": {"workarounds"},
     "models": BASE,
-    "data": {"errors"},
+    "data": {"characters", "errors"},
     "probability": BASE,
     "reliability": BASE | {"probability"},
-    "calibration": BASE | {"probability"},
+    "calibration": BASE | {"models", "probability"},
     "safety": BASE | {"models", "probability", "reliability", "calibration"},
-    "report": {"errors", "data", "models", "plots"},  # plots.py is the public face of report
+    # plots.py is the public face of report.
+    "report": {"characters", "errors", "data", "models", "plots"},
     "plots": {"report"},
 }
 ALLOWED["study"] = ALLOWED.keys() - {"plots"}

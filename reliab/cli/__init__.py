@@ -3,13 +3,14 @@
 import gc
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import reliab
-from reliab.cli.output import say, warn
+from reliab.cli.output import prepare_streams, say, warn
 from reliab.errors import InputError
 
 app = typer.Typer(
@@ -134,11 +135,11 @@ def evaluate(expression: str, models: ModelFiles = None) -> None:
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's results.")]) -> None:
     """Draw report.html again from stored results."""
     from reliab.report.page import page
-    from reliab.study import store
+    from reliab.study import lock, sealed, store
 
-    html = page(store.load(folder))
     path = (folder if folder.is_dir() else folder.parent) / "report.html"
-    store.write_atomically(path, html.encode())
+    with lock.locked(path.parent) if folder.exists() else nullcontext():
+        sealed.write_atomically(path, page(store.load(folder)).encode())
     say(str(path))
 
 
@@ -154,9 +155,7 @@ def schema() -> None:
 
 def main() -> None:
     gc.set_threshold(200_000)  # importing and tracing make many objects, and few that are garbage
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         app(prog_name="reliab")
     except InputError as error:
@@ -165,5 +164,5 @@ def main() -> None:
         sys.exit(2)
     except OSError as error:
         where = f"{os.fspath(error.filename)}: " if error.filename else ""
-        warn(f"error: {where}{error.strerror or error}. Earlier results are unchanged.")
+        warn(f"error: {where}{error.strerror or error}")
         sys.exit(1)

@@ -1,17 +1,35 @@
 """Printing. Users' text stays text: no markup is read, and no control character gets through."""
 
-import re
+import codecs
 import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+from reliab.characters import printable
+
 _LOG_INTERVAL = 10  # seconds between lines of progress, when nobody is watching a terminal
+_SIGNS = {"≤": "<=", "≥": ">=", "−": "-", "∞": "inf", "√": "sqrt ", "→": "->", "±": "+-", "·": "*"}
 
 
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+def prepare_streams() -> None:
+    """Write UTF-8 to a file or a pipe. Spell out what a terminal's encoding lacks."""
+    codecs.register_error("reliab-spelling", _spelt)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="reliab-spelling")
+
+
+def _spelt(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKC", character)
+    if name.startswith("GREEK"):
+        plain = name.split()[-1].lower() if "SMALL" in name else name.split()[-1].title()
+    plain = _SIGNS.get(character, plain)
+    return plain.encode("ascii", "backslashreplace").decode(), error.start + 1
 
 
 def say(text: str) -> None:

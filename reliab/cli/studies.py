@@ -4,14 +4,25 @@ import math
 import os
 import runpy
 import sys
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reliab.cli.output import progress_bar, say, warn
+from reliab.cli.termination import on_sigterm
 from reliab.errors import Fault, InputError
 from reliab.numerics import in_float64
+
+if TYPE_CHECKING:
+    from xarray import DataTree
+
+    from reliab.study.checkpoint import Checkpoint
+    from reliab.study.study import Study
+
+_PATIENCE = 3.0  # seconds that a terminated run waits for its sampling loop to report
 
 
 def load_models(files: list[Path]) -> None:
@@ -68,23 +79,19 @@ def run(
 ) -> bool:
     """Whether every result can be trusted."""
     from reliab.report import summary, text
-    from reliab.study import api, cache, cluster, runner
+    from reliab.study import api, cache, cluster
     from reliab.study.study import load_study
 
-    with api.on_device(device), cache.compiled_code(reuse):
-        study = load_study(file, settings)
-        for sentence in study.warnings() if cluster.is_first() else ():
-            warn(f"warning: {sentence}")
-        checkpoint = api.prepare(study, out, resume)
-        try:
-            with progress_bar() as show:
-                shown = show if cluster.is_first() else None
-                results = runner.execute(study, reuse=reuse, checkpoint=checkpoint, progress=shown)
-        except KeyboardInterrupt:
-            warn("Interrupted. Add --resume to the same command to go on.")
-            raise
-    untrusted = api.untrusted(results)
-    if cluster.is_first():
+    with api.claimed(out) as release:
+        with api.on_device(device), cache.compiled_code(reuse):
+            study = load_study(file, settings)
+            for sentence in study.warnings() if cluster.is_first() else ():
+                warn(f"warning: {sentence}")
+            checkpoint = api.prepare(study, out, resume)
+            results = _execute(study, reuse, checkpoint, release)
+        untrusted = api.untrusted(results)
+        if not cluster.is_first():
+            return not untrusted
         # Printed first, so that the answers survive a disk that is full.
         say(summary.as_json(summary.summary(results)).rstrip() if as_json else text.text(results))
         for name, group in results.children.items():
@@ -92,10 +99,38 @@ def run(
                 if sentence not in study.warnings():
                     warn(f"warning: {name}: {sentence}")
         api.publish(results, out, checkpoint)
-        warn(f"Results are in {out}; open {out / 'report.html'}")
-        if untrusted:
-            warn(f"Not to be trusted: {', '.join(untrusted)}")
+    warn(f"Results are in {out}; open {out / 'report.html'}")
+    if untrusted:
+        warn(f"Not to be trusted: {', '.join(untrusted)}")
     return not untrusted
+
+
+def _execute(
+    study: "Study", reuse: bool, checkpoint: "Checkpoint", release: Callable[[], None]
+) -> "DataTree":
+    import jax
+
+    from reliab.study import cluster, runner
+
+    is_first, is_alone = cluster.is_first(), jax.process_count() == 1
+
+    def terminate() -> None:
+        checkpoint.save_now(_PATIENCE)
+        if is_first:
+            cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""  # the progress bar hides it
+            print(cursor, end="", file=sys.stderr)
+            warn(f"Terminated. {checkpoint.advice}")
+        release()
+        # The others need the first process until it has saved, and it must outlive them.
+        time.sleep(0 if is_alone else 1 + is_first / 2)
+
+    try:
+        with on_sigterm(terminate), progress_bar() as show:
+            shown = show if is_first else None
+            return runner.execute(study, reuse=reuse, checkpoint=checkpoint, progress=shown)
+    except KeyboardInterrupt:
+        warn(f"Interrupted. {checkpoint.advice}")
+        raise
 
 
 @in_float64
@@ -127,7 +162,7 @@ def evaluate(text: str) -> None:
     check.check(expression, ())
     dimensions.measure(expression.root, {})
     value = float(Scope({}, observe=lambda *call: calls.append(call)).evaluate(expression))
-    for sentence in limits.outside(calls):
+    for sentence in (*(f"{slip}." for slip in expression.slips), *limits.outside(calls)):
         warn(f"warning: {sentence}")
     if not math.isfinite(value):
         raise InputError(f"the expression is {value}, not a finite number")

@@ -5,15 +5,15 @@ import re
 from collections import Counter, defaultdict
 from statistics import median
 
-from reliab.data.cells import is_missing, is_number, is_text, read_number
-from reliab.data.grid import Cell, quote, shown
+from reliab.data.cells import is_missing, is_number, is_text, rough_value
+from reliab.data.grid import quote, shown
 from reliab.data.rows import Row, filled, has_bad_numbers, is_blank, is_setting, is_units_row, tally
 from reliab.data.text import fold
 from reliab.errors import InputError
 
 DATA = "data"
 HEADING = "text among the data"
-_SUMMARY = "a summary"
+SUMMARY = "a summary"
 _NOTE = "notes below the data"
 _REPEAT = "a repeated header"
 
@@ -27,7 +27,7 @@ _SUMMARY_LABEL = re.compile(
     rf"(?:overall |grand |sub-?)?(?P<word>(?P<statistic>{_STATISTIC})|{_OTHER_WORD})"
     r"\.?(?: values?)?(?: (?:of|for) .*| ?\(.*\)| ?%)? ?[:=]?"
 )
-_REMARK = re.compile(r"(?i)(notes?|sources?|remarks?|legend|注)\b|[*†‡]+ ?\w|# ")
+REMARK = re.compile(r"(?i)(notes?|sources?|remarks?|legend|注)\b|[*†‡]+ ?\w|# ")
 
 
 class Body:
@@ -80,14 +80,14 @@ class Body:
             return self._kind_of_text(index)
         if label := _summary_label(row):
             if self._summarises(index, label):
-                return _SUMMARY
+                return SUMMARY
             self._words_in_data.add(label["word"])
             if label["statistic"]:
                 self.doubtful.append(index)
         if index > self._end and (is_setting(row) or self._is_footnote(row)):
             return _NOTE
         if index in (self._end, self._below[-1]) and self._is_unlabelled_total(row):
-            return _SUMMARY
+            return SUMMARY
         return DATA
 
     def _kind_of_text(self, index: int) -> str:
@@ -98,9 +98,9 @@ class Body:
         if not self._numeric:
             return DATA
         if index > self._end:
-            apart = self._previous in (_NOTE, _SUMMARY) or is_blank(self._rows[index - 1])
+            apart = self._previous in (_NOTE, SUMMARY) or is_blank(self._rows[index - 1])
             short = len(cells) < self._width and not any(map(is_missing, cells))
-            is_note = apart or short or is_setting(row) or _REMARK.match(shown(cells[0]))
+            is_note = apart or short or is_setting(row) or REMARK.match(shown(cells[0]))
             return _NOTE if is_note else DATA
         if self._starts_a_table(row) and not self._last_row:
             raise InputError(
@@ -126,7 +126,7 @@ class Body:
         leads = fold(shown(filled(row)[0])) == label.string
         clear = len(label["statistic"] or "") > 2
         if self._is_sparse(row):
-            return leads or clear or self._previous == _SUMMARY
+            return leads or clear or self._previous == SUMMARY
         if label["word"] in self._words_in_data:
             return False
         if (clear or label["word"] == "sum") and self._is_mean_or_sum(row, 0.01):
@@ -135,7 +135,7 @@ class Body:
         if index > self._end:
             once = self._closing[label.string] == 1
             return once and (leads or shorter) and (clear or len(self._closing) > 1)
-        if self._previous == _SUMMARY:
+        if self._previous == SUMMARY:
             return shorter or (leads and bool(label["statistic"]))
         return clear and leads and shorter
 
@@ -149,8 +149,8 @@ class Body:
         """Whether the row's numbers sum up the rows since the last heading or summary."""
         verdicts = []
         for column in self._numeric:
-            values = [v for other in self._group if (v := _rough(other[column])) is not None]
-            if (own := _rough(row[column])) is not None and len(set(values)) > 1:
+            values = [v for other in self._group if (v := rough_value(other[column])) is not None]
+            if (own := rough_value(row[column])) is not None and len(set(values)) > 1:
                 totals = (sum(values), sum(values) / len(values))
                 verdicts.append(any(math.isclose(own, t, rel_tol=tolerance) for t in totals))
         return self._previous == DATA and bool(verdicts) and sum(verdicts) >= 0.75 * len(verdicts)
@@ -168,10 +168,3 @@ def _summary_label(row: Row) -> re.Match[str] | None:
 
 def _folded(row: Row) -> tuple[str, ...]:
     return tuple(fold(shown(cell)) for cell in row)
-
-
-def _rough(cell: Cell) -> float | None:
-    reading = read_number(cell)
-    if reading is None:
-        return None
-    return reading.comma if math.isnan(reading.point) else reading.point

@@ -17,6 +17,8 @@ class Dataset:
     columns: Mapping[str, str]
     """The meaning of each column, by the name that expressions use."""
     quirks: tuple[str, ...]
+    selection: str = ""
+    """How the tests were chosen, where that limits what they show."""
 
     @property
     def path(self) -> Path:
@@ -55,6 +57,8 @@ _SLENDER_BEAMS = Dataset(
         "Four pairs of rows are the same: 71 and 72, 232 and 233, 331 and 332, 364 and 370.",
         "165 beams have more than 2 % of tension steel, where Eurocode 2 caps the ratio.",
     ),
+    selection="These beams were selected: a/d ≥ 2.4, ρ ≥ 0.53 % and fc from 20 to 105 MPa. They "
+    "say nothing about short spans, lightly reinforced slabs or weak concrete.",
 )
 
 _FIBRE_BEAMS = Dataset(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliab.data.grid import Cell, Percent
+from reliab.data.grid import Cell, Formatted, Percent
 from reliab.data.text import fold
 from reliab.data.units import find_unit
 
@@ -30,6 +30,20 @@ _NO_NUMBER = {"na", "nr", "n.r", "n/r", "nd", "n.d", "n/d", "nm", "n.m", "k.a", 
     "unknown",
     "no data",
     *(f"not {word}" for word in ("reported", "available", "given", "measured", "applicable")),
+}
+_DITTO = {
+    *'"〃”“„″»',
+    "''",
+    "’’",
+    ",,",
+    '-"-',
+    "-„-",
+    "-//-",
+    "ditto",
+    "do.",
+    "idem",
+    "dto.",
+    "同上",
 }
 _PUNCTUATION = "-‐‑‒–—―−_./\\?*… "
 
@@ -55,6 +69,9 @@ def read_number(cell: Cell) -> Reading | None:
         return Reading(cell, cell)
     if isinstance(cell, Percent):
         return Reading(100 * cell.fraction, 100 * cell.fraction, unit="%")
+    if isinstance(cell, Formatted):
+        value = cell.shown if cell.unit else cell.stored
+        return Reading(value, value, _side(cell.bound), cell.unit)
     if len(cell) > 80 or cell[:1].isalpha():
         return None
     parts = _PARTS.fullmatch(cell.translate(_PLAIN_FORMS))
@@ -68,8 +85,19 @@ def read_number(cell: Cell) -> Reading | None:
     comma = _value(parts["sign"], parts["digits"].translate(_SWAP_MARKS), parts["exponent"])
     if math.isnan(point) and math.isnan(comma):
         return None
-    censoring = 0 if not parts["bound"] else 1 if parts["bound"][0] in ">≥⩾" else -1
-    return Reading(point, comma, censoring, unit)
+    return Reading(point, comma, _side(parts["bound"]), unit)
+
+
+def _side(bound: str | None) -> int:
+    return 0 if not bound else 1 if bound[0] in ">≥⩾" else -1
+
+
+def rough_value(cell: Cell) -> float | None:
+    """Return a cell's number, with a point as the decimal mark if it can be one."""
+    reading = read_number(cell)
+    if reading is None:
+        return None
+    return reading.comma if math.isnan(reading.point) else reading.point
 
 
 def read_simple(cells: Sequence[Cell]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -119,5 +147,10 @@ def is_missing(cell: Cell, *, numeric: bool = True) -> bool:
     return word in _NO_LABEL or (numeric and word in _NO_NUMBER)
 
 
+def is_ditto(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) < 8 and cell.casefold() in _DITTO
+
+
 def is_text(cell: Cell) -> bool:
-    return cell != "" and not is_number(cell) and not is_missing(cell, numeric=False)
+    is_mark = is_missing(cell, numeric=False) or is_ditto(cell)
+    return cell != "" and not is_number(cell) and not is_mark

@@ -1,5 +1,6 @@
 """A column's cells as numbers in N, mm and MPa, each bad cell with its cause."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliab.data.archive import UNCALCULATED
-from reliab.data.cells import is_missing, read_number, read_simple
-from reliab.data.grid import Cell, shown
+from reliab.data.cells import is_ditto, is_missing, read_number, read_simple
+from reliab.data.formats import RAISED, STRUCK
+from reliab.data.grid import Cell, Formatted, shown
 from reliab.data.headers import unit_of
 from reliab.data.naming import Heading
 from reliab.data.text import fold
@@ -19,6 +21,7 @@ from reliab.data.units import Dimension, Unit
 Texts = NDArray[np.object_]
 """An array of `str`. With a fixed width, one long remark would widen every cell."""
 
+_FILL_DOWN = "To repeat the cell above, list the column under `fill_down:`"
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.*|\d\d?[-. ]+[A-Za-zä]{3}|[A-Z][a-z]{2}[- ]\d\d"
 )
@@ -45,6 +48,8 @@ class Column:
     """Why a cell cannot be used as a number; "" if it can, or is missing."""
     doubt: str | None = None
     """Why the column cannot be used as numbers until `units:` gives its unit."""
+    caution: str = ""
+    """A warning for whoever uses the column."""
 
     def take(self, rows: NDArray) -> "Column":
         arrays = {name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)}
@@ -111,7 +116,34 @@ class Convention:
         return None
 
 
-def read_column(heading: Heading, cells: Cells, convention: Convention, letter: str) -> Column:
+def without_clashing_formats(cells: list[Cell], heading: Heading) -> tuple[list[Cell], str]:
+    """The header's unit holds against that of a number format. Also return a warning of that."""
+    if not (unit := unit_of(heading.unit)) or Formatted not in map(type, cells):
+        return cells, ""
+
+    def clashes(cell: Cell) -> bool:
+        if not isinstance(cell, Formatted):
+            return False
+        own = unit_of(cell.unit) or unit
+        same = math.isclose(own.factor, unit.factor * 1000**cell.thousands)
+        return not (same and own.dimension == unit.dimension)
+
+    if (first := next(filter(clashes, cells), None)) is None:
+        return cells, ""
+    assert isinstance(first, Formatted)
+    caution = (
+        f"A cell of {heading.name} is shown as {shown(first)}, but it is read as {first.stored:g} "
+        f"{heading.unit}, by its stored value and the column's unit. Make the two agree."
+    )
+    plain = (Formatted(c.stored, bound=c.bound) if isinstance(c, Formatted) else c for c in cells)
+    return [new if clashes(old) else old for old, new in zip(cells, plain, strict=True)], caution
+
+
+def read_column(
+    heading: Heading, cells: Cells, convention: Convention, letter: str, caution: str = ""
+) -> Column:
+    if not cells.is_numeric and any(map(is_ditto, cells.distinct)):
+        caution = f"{heading.name} has ditto marks, which are read as a label. {_FILL_DOWN}."
     problems = np.full(len(cells.distinct), "", object)
     bad = ~cells.number & ~cells.missing
     problems[bad] = np.array([_why_no_number(text) for text in cells.text[bad]], object)
@@ -135,12 +167,17 @@ def read_column(heading: Heading, cells: Cells, convention: Convention, letter: 
         censoring=np.where(np.isnan(values), 0, cells.censoring).astype(np.int8)[cells.index],
         problems=problems[cells.index],
         doubt=heading.doubt,
+        caution=caution,
     )
 
 
 def _why_no_number(text: str) -> str:
     if text == UNCALCULATED:
         return "is a formula with no saved result; open the workbook in a spreadsheet and save it"
+    if is_ditto(text):
+        return f"is a ditto mark. {_FILL_DOWN}"
+    if re.search(f"[{RAISED}{STRUCK}]", text):
+        return "has raised, lowered or struck-out characters, as a footnote mark does; delete them"
     if _DATE.fullmatch(text):
         return "is a date, which a spreadsheet may have made of a number; type it again"
     if text.startswith("#"):

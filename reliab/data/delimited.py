@@ -28,15 +28,32 @@ def read_delimited(raw: bytes, options: TableOptions) -> Grid:
         text, delimiter = text[declared.end() :], delimiter or declared[1]
     delimiter = delimiter or _find_delimiter(text[:200_000])
 
+    if options.fill_down:  # a ditto mark would open a quotation
+        alone = rf'(?:^|(?<=[{delimiter}])) *" *(?=[{delimiter}\r]|$)'
+        text = re.sub(alone, "〃", text, flags=re.MULTILINE)
     rows = _rows(text, delimiter)
+    has_row_names = _has_row_names(text, rows)
+    rows[:1] = [[""] * has_row_names + row for row in rows[:1]]
     lengths = [len(row) for row in rows]
     width = max(lengths, default=0)
     for row in rows:
         row.extend([""] * (width - len(row)))
     notes = [f"cells are separated by {_NAMES[delimiter]}"] if delimiter in _NAMES else []
+    if has_row_names:
+        notes.append("the header has no cell for the first column, which holds row names as in R")
     if guess:
         notes.append(f"the text is not UTF-8 and was read as {guess}; `encoding:` overrides this")
     return Grid(rows, notes=notes, delimiter=delimiter, lengths=lengths)
+
+
+def _has_row_names(text: str, rows: list[list[Cell]]) -> bool:
+    """R's write.table quotes a name in front of each row, and leaves out its header."""
+    header, *data = [row for row in rows if row] or [[]]
+    if not data or any(len(row) != len(header) + 1 for row in data) or not rows[0]:
+        return False
+    is_quoted = not re.search(r'(?m)^[^"\r\n]', text)
+    names = [row[0] for row in data]
+    return is_quoted and len(set(names)) == len(names) and any(row[-1] != "" for row in data)
 
 
 def _refuse_other_formats(start: str) -> None:
@@ -87,7 +104,9 @@ def _find_delimiter(text: str) -> str:
     if best and scores[best] > (0, 0):
         return best
     spaced = _sample(text, " ")
-    widths = {len(row) for row in spaced}
+    widths = {
+        len(row) for row in (spaced[1:] if _has_row_names(text, [*map(list, spaced)]) else spaced)
+    }
     return " " if len(widths) == 1 and widths != {1} and len(spaced) > 1 else _ONE_COLUMN
 
 

@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from reliab.characters import printable
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -30,5 +32,5 @@ def write_csv(frame: "DataFrame", path: str | Path) -> None:
 def _inert(cell: Any) -> Any:
     if isinstance(cell, int | float):
         return cell
-    text = _FORMULA_WITHIN.sub(r"\g<0>'", str(cell))
+    text = _FORMULA_WITHIN.sub(r"\g<0>'", printable(str(cell)))
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text

@@ -25,7 +25,25 @@ class Percent:
     fraction: float
 
 
-Cell = str | float | Percent
+@dataclass(frozen=True)
+class Formatted:
+    """A number whose format adds a unit or a bound, or shows it in thousands.
+
+    Attributes:
+        bound: A sign such as ">", or "".
+    """
+
+    stored: float
+    unit: str = ""
+    bound: str = ""
+    thousands: int = 0
+
+    @property
+    def shown(self) -> float:
+        return self.stored / 1000**self.thousands
+
+
+Cell = str | float | Percent | Formatted
 Span = tuple[tuple[int, int], tuple[int, int]]
 """The (row, column) of the first and the last cell of a block, counted from 0."""
 
@@ -38,6 +56,7 @@ class Grid:
     sheet: str | None = None
     merged: list[Span] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     delimiter: str | None = None
     lengths: list[int] = field(default_factory=list)
     """How many cells each row of a text file had before it was padded."""
@@ -72,6 +91,8 @@ def shown(cell: Cell) -> str:
     """A cell as the user sees it."""
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, Formatted):
+        return f"{cell.bound}{cell.shown:.15g} {cell.unit}".rstrip()
     return f"{100 * cell.fraction:.15g}%" if isinstance(cell, Percent) else f"{cell:.15g}"
 
 

@@ -1,12 +1,13 @@
 """Which rows of a sheet are the header, and which are data."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 from statistics import median
 
-from reliab.data.body import DATA, HEADING, Body
-from reliab.data.cells import is_missing, is_number
-from reliab.data.grid import MAX_COLUMNS, Grid, name_rows, quote
+from reliab.data.body import DATA, HEADING, REMARK, SUMMARY, Body
+from reliab.data.cells import is_ditto, is_missing, is_number
+from reliab.data.grid import MAX_COLUMNS, Grid, name_rows, quote, shown
 from reliab.data.options import TableOptions
 from reliab.data.rows import (
     Row,
@@ -18,6 +19,7 @@ from reliab.data.rows import (
     is_units_row,
     tally,
 )
+from reliab.data.summaries import find_summaries
 from reliab.errors import InputError
 
 _SAMPLED_ROWS = 400
@@ -41,6 +43,11 @@ def find_layout(grid: Grid, options: TableOptions) -> Layout:
     used = [index for index, row in enumerate(rows) if not is_blank(row)]
     if not used:
         raise InputError("it is empty")
+    # In a text file, the commas of a sentence make cells of its parts.
+    for index in reversed(used[1:]) if grid.lengths else ():
+        if not _is_sentence(rows[index], grid.lengths[index], max(grid.lengths[:_SAMPLED_ROWS])):
+            break
+        rows[index][:] = [", ".join(map(shown, filled(rows[index]))), *[""] * len(rows[index][1:])]
     if options.header_row is None:
         numeric = _numeric_columns([rows[index] for index in used[:_SAMPLED_ROWS]])
         header = _find_header(grid, used[:_SAMPLED_ROWS], numeric)
@@ -54,6 +61,15 @@ def find_layout(grid: Grid, options: TableOptions) -> Layout:
     if body is None or not body.kinds[DATA]:
         raise InputError(f"there are no rows of data below the header in {name_rows(header)}")
 
+    summaries = find_summaries(rows, body.kinds[DATA], numeric, options.last_row)
+    body.kinds[DATA] = sorted(set(body.kinds[DATA]) - {*summaries.sure, *summaries.likely})
+    body.kinds[SUMMARY] = sorted([*body.kinds[SUMMARY], *summaries.sure, *summaries.likely])
+    doubts = {"skipped": summaries.likely, "read as a test all the same": summaries.possible}
+    grid.warnings += [
+        f"The numbers in {name_rows(found)} are the sum or mean of rows above. It is {what}."
+        for what, found in doubts.items()
+        if found
+    ]
     above = [index for index in used if index < below[0] and index not in header]
     remarks = {
         "skipped above the data": above,
@@ -68,6 +84,15 @@ def find_layout(grid: Grid, options: TableOptions) -> Layout:
     return Layout(header, body.kinds[DATA], numeric, body.kinds[HEADING], notes)
 
 
+def _is_sentence(row: Row, length: int, usual: int) -> bool:
+    """Return whether a row below the table is a remark, or is short and begins with words."""
+    first = shown(row[0])
+    words = len(re.findall(r"[^\W\d]{2,}", first))
+    has_few_numbers = sum(map(is_number, row)) <= 1
+    is_short = length < usual and (words > 2 or (words and ":" in first) or length == 1)
+    return (bool(REMARK.match(first)) and (has_few_numbers or length != usual)) or is_short
+
+
 def _numeric_columns(rows: list[Row]) -> list[int]:
     """The columns that hold mostly numbers, from their first number down."""
     columns = [(index, filled(list(cells))) for index, cells in enumerate(zip(*rows, strict=True))]
@@ -76,7 +101,11 @@ def _numeric_columns(rows: list[Row]) -> list[int]:
         raise InputError(f"it has {len(columns)} columns, and the limit is {MAX_COLUMNS}")
     numeric = []
     for index, cells in columns:
-        flags = [number for cell in cells if (number := is_number(cell)) or not is_missing(cell)]
+        flags = [
+            number
+            for cell in cells
+            if (number := is_number(cell)) or not (is_missing(cell) or is_ditto(cell))
+        ]
         if any(flags) and 2 * sum(flags) >= len(flags) - flags.index(True):
             numeric.append(index)
     return numeric

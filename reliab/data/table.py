@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reliab.data.column import Cells, Column, Convention, Texts, read_column
+from reliab.data.bundled import DATASETS
+from reliab.data.cells import is_ditto
+from reliab.data.column import (
+    Cells,
+    Column,
+    Convention,
+    Texts,
+    read_column,
+    without_clashing_formats,
+)
 from reliab.data.grid import Cell, Grid, letters, quote
 from reliab.data.headers import identifier
 from reliab.data.layout import Layout
@@ -42,6 +51,7 @@ class Table:
     columns: Mapping[str, Column]
     notes: tuple[str, ...]
     """How it was read: the header, what was skipped and what was guessed."""
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -118,16 +128,24 @@ def read_table(
         headings = name_columns(grid, layout, options)
     _fill_merged(grid, layout)
     markers = {fold(marker) for marker in options.missing}
-    cells = [Cells(_body(grid, layout, heading), markers) for heading in headings]
+    bodies = [without_clashing_formats(_body(grid, layout, each), each) for each in headings]
+    cells = [Cells(body, markers) for body, _ in bodies]
     marks = {mark for column in cells if column.is_numeric for mark in column.marks}
     convention = Convention(options.decimal, marks, grid.delimiter)
     columns = {
-        heading.name: read_column(heading, own, convention, letters(heading.position))
-        for heading, own in zip(headings, cells, strict=True)
+        heading.name: read_column(heading, own, convention, letters(heading.position), caution)
+        for heading, own, (_, caution) in zip(headings, cells, bodies, strict=True)
     }
     _flag_ragged_rows(grid, layout, columns)
-    notes = (*grid.notes, *layout.notes, *_notes(headings, columns, convention))
-    return Table(name, grid.sheet, checksum, np.array(layout.body) + 1, columns, notes)
+    selection = [DATASETS[name].selection] if name in DATASETS else []
+    notes = (
+        *filter(None, selection),
+        *grid.notes,
+        *layout.notes,
+        *_notes(headings, columns, convention),
+    )
+    rows = np.array(layout.body) + 1
+    return Table(name, grid.sheet, checksum, rows, columns, notes, tuple(grid.warnings))
 
 
 def _fill_merged(grid: Grid, layout: Layout) -> None:
@@ -148,7 +166,7 @@ def _body(grid: Grid, layout: Layout, heading: Heading) -> list[Cell]:
     by_row: dict[int, Cell] = {}
     above: Cell = ""
     for index in sorted([*layout.body, *layout.headings]):
-        if rows[index][position] not in ("", '"', "''", "〃", "”", "ditto"):
+        if rows[index][position] != "" and not is_ditto(rows[index][position]):
             above = rows[index][position]
         by_row[index] = above
     return [by_row[index] for index in layout.body]

@@ -22,6 +22,7 @@ _EVERYDAY_LETTERS = {
     "gb18030": rb"[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe]",
 }
 _GREEK_SYMBOL = re.compile(rb"(?<![^ ])[\xf1\xf3\xf4\xf6](?![^ _])")  # ρ, σ, τ or φ alone
+_SPACED_SIGN = re.compile(r" ?([-&+/,;(]) ?")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -52,7 +53,7 @@ def decode_and_guess(raw: bytes, encoding: str | None = None) -> tuple[str, str 
 def fold(text: str) -> str:
     """`text` for comparing and grouping: without case, stray spaces or a final full stop."""
     plain = unicodedata.normalize("NFKC", tidy(text)).casefold()
-    return " ".join(plain.split()).rstrip(". ") or plain.strip()
+    return _SPACED_SIGN.sub(r"\1", " ".join(plain.split())).rstrip(". ") or plain.strip()
 
 
 def tidy(text: str) -> str:

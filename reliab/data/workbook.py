@@ -8,7 +8,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from reliab.data.archive import Details, ods_details, xlsx_details
-from reliab.data.grid import MAX_UNPACKED_BYTES, Grid, Percent, check_size, name_rows, to_cell
+from reliab.data.grid import MAX_UNPACKED_BYTES, Grid, check_size, name_rows, to_cell
 from reliab.data.text import fold
 from reliab.errors import InputError, unknown
 
@@ -82,9 +82,9 @@ def _open_archive(raw: bytes) -> ZipFile:
 def _apply(details: Details, grid: Grid) -> None:
     rows = grid.rows
     height, width = len(rows), len(rows[0]) if rows else 0
-    for row, column in details.percent:
+    for (row, column), own in details.formats.items():
         if row < height and column < width and isinstance(value := rows[row][column], float):
-            rows[row][column] = Percent(value)
+            rows[row][column] = own.apply(value)
     if details.errors:
         # Formulas without results may lie outside what the library returned.
         height = max(height, *(row + 1 for row, _ in details.errors))
@@ -94,9 +94,23 @@ def _apply(details: Details, grid: Grid) -> None:
             cells.extend([""] * (width - len(cells)))
         for (row, column), error in details.errors.items():
             rows[row][column] = error
+    if covered := _clear_covered(grid):
+        grid.notes.append(f"values hidden under a merged cell are not read: {name_rows(covered)}")
     hidden = [row for row in details.hidden_rows if row < height and set(rows[row]) - {""}]
     if hidden:
         grid.notes.append(f"hidden in the spreadsheet, but read like the rest: {name_rows(hidden)}")
+
+
+def _clear_covered(grid: Grid) -> set[int]:
+    """Empty the cells that lie under a merged one, and return the rows where one had a value."""
+    found = set()
+    for (top, left), (bottom, right) in grid.merged:
+        for index, row in enumerate(grid.rows[top : bottom + 1], top):
+            for column in range(left + (index == top), min(right + 1, len(row))):
+                if row[column] not in ("", grid.rows[top][left]):
+                    found.add(index)
+                row[column] = ""
+    return found
 
 
 @contextmanager

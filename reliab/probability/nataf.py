@@ -6,8 +6,10 @@ one-dimensional quadrature, and is as sound at r = ±1 as anywhere.
 """
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -15,11 +17,14 @@ from jax.typing import ArrayLike
 
 from reliab.errors import Faults, InputError, unknown
 from reliab.numerics import in_float64
-from reliab.probability.distribution import Distribution, compiled, on_nodes
+from reliab.probability.distribution import Distribution, compiled, on_nodes, traced
 from reliab.probability.tails import increasing_root
 
 Pairs = Sequence[tuple[str, str, ArrayLike]]
 
+MAX_CORRELATED = 300
+
+_LAST: dict[Any, Any] = {}
 _TERMS = 200
 _ROUNDING = 1e-12
 
@@ -34,50 +39,80 @@ def _hermite_transform() -> tuple[np.ndarray, np.ndarray]:
     return nodes, np.array(rows[1:])
 
 
+def _coefficients(marginals: Sequence[Distribution]) -> Any:
+    """Return (terms, …, marginals), scaled to unit variance; NaN if the variance is infinite."""
+    xp = jnp if traced(marginals) else np
+    x = xp.stack(xp.broadcast_arrays(*(_now(_at_nodes, each) for each in marginals)), axis=-2)
+    a = x @ _hermite_transform()[1].T
+    return xp.moveaxis(a / xp.sqrt((a * a).sum(axis=-1, keepdims=True)), -1, 0)
+
+
+def _now(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Compute at once if all is known, so that no kernel has to compile or repeat the work."""
+    if traced(arguments):
+        return function(*arguments)
+    with jax.core.eval_context():
+        return jax.tree.map(np.asarray, function(*arguments))
+
+
 @compiled
-def _coefficients(marginal: Distribution) -> Array:
-    """Along the last axis, scaled to unit variance; NaN if the variance is infinite."""
-    nodes, transform = _hermite_transform()
-    x = jnp.moveaxis(marginal.from_normal(on_nodes(nodes, marginal)), 0, -1)
-    a = (x - x[..., _TERMS // 2, None]) @ transform.T
-    a = a / jnp.linalg.norm(a, axis=-1, keepdims=True)
-    return jnp.where(jnp.isfinite(marginal.std)[..., None], a, jnp.nan)
-
-
-def _pearson(products: Array, r: Array) -> Array:
-    """ρ(r), by Horner's rule."""
-    terms = jnp.moveaxis(products, -1, 0)
-    return lax.scan(lambda total, c: ((total + c) * r, None), 0 * r, terms, reverse=True)[0]
+def _at_nodes(marginal: Distribution) -> Array:
+    x = jnp.moveaxis(marginal.from_normal(on_nodes(_hermite_transform()[0], marginal)), 0, -1)
+    return jnp.where(jnp.isfinite(marginal.std)[..., None], x - x[..., _TERMS // 2, None], jnp.nan)
 
 
 @compiled
-def _convert(a: Array, b: Array, rho: Array) -> tuple[Array, Array, Array]:
-    """The normal-space correlation, and the lowest and highest ρ that can be reached."""
-    products = a * b
-    lowest, highest = products @ (-1.0) ** np.arange(1, _TERMS), products.sum(-1)
-    one = jnp.ones(jnp.broadcast_shapes(highest.shape, rho.shape), products.dtype)
-    r = increasing_root(lambda r: _pearson(products, r) - rho, -one, one)
+def _convert(a: Array, places: Array, rho: Array) -> tuple[Array, Array, Array]:
+    """Return each pair's normal-space correlation, and the lowest and highest ρ it can reach."""
+    first, second = places.astype(int)
+    one = jnp.ones(jnp.broadcast_shapes((*a.shape[1:-1], 1), rho.shape), a.dtype)
+
+    def pearson(r: Array) -> Array:
+        """By Horner's rule. The products of all terms and pairs at once would be too many."""
+
+        def add(total: Array, terms: Array) -> tuple[Array, None]:
+            return (total + terms[..., first] * terms[..., second]) * r, None
+
+        return lax.scan(add, 0 * one, a, reverse=True)[0]
+
+    lowest, highest = pearson(-one), pearson(one)
+    r = increasing_root(lambda r: pearson(r) - rho, -one, one)
     reachable = (rho >= lowest - _ROUNDING) & (rho <= highest + _ROUNDING)
     return jnp.where(reachable, r, jnp.nan), lowest, highest
 
 
+def _converted(
+    marginals: Mapping[str, Distribution], pairs: Pairs
+) -> tuple[tuple[str, ...], np.ndarray, Any]:
+    """Return the correlated names, each pair's two places among them, and what `_convert` gives."""
+    paired = {name for pair in pairs for name in pair[:2]}
+    names = {name: i for i, name in enumerate(n for n in marginals if n in paired)}
+    places = np.array([(names[first], names[second]) for first, second, _ in pairs]).T
+    a, rho = _coefficients([marginals[name] for name in names]), _stacked([p[2] for p in pairs])
+    if traced((a, rho)):
+        return tuple(names), places, _convert(a, places, rho)
+    # Each kernel of a study asks again for the same conversion.
+    key = tuple((x.shape, x.tobytes()) for x in (a, places, rho))
+    if key not in _LAST:
+        _LAST.clear()
+        _LAST[key] = _now(_convert, a, places, rho)
+    return tuple(names), places, _LAST[key]
+
+
+def _stacked(values: Sequence[Any]) -> Any:
+    """Return the values along a last axis. Of very many, usually only a few are traced."""
+    known = [np.asarray(0.0 if traced(x) else x, float) for x in values]
+    shape = np.broadcast_shapes(*{x.shape for x in known})
+    result = np.stack([np.broadcast_to(x, shape) if x.shape != shape else x for x in known], -1)
+    if not (index := [i for i, x in enumerate(values) if traced(x)]):
+        return result
+    return jnp.asarray(result).at[np.array(index)].set(jnp.stack([values[i] for i in index]))
+
+
+@in_float64
 def normal_correlation(a: Distribution, b: Distribution, rho: ArrayLike) -> Array:
     """The correlation in normal space that gives Pearson's `rho`; NaN if there is none."""
-    return _convert(_coefficients(a), _coefficients(b), rho)[0]
-
-
-def _correlated(marginals: Mapping[str, Distribution], pairs: Pairs) -> tuple[str, ...]:
-    paired = {name for pair in pairs for name in pair[:2]}
-    return tuple(name for name in marginals if name in paired)
-
-
-def _layout(names: Sequence[str], pairs: Pairs) -> np.ndarray:
-    """For each pair, the matrix that has a 1 in its two places."""
-    places = np.zeros((len(pairs), len(names), len(names)))
-    for place, (first, second, _) in zip(places, pairs, strict=True):
-        i, j = names.index(first), names.index(second)
-        place[i, j] = place[j, i] = 1
-    return places
+    return _converted({"a": a, "b": b}, [("a", "b", rho)])[2][0][..., 0]
 
 
 @in_float64
@@ -86,18 +121,16 @@ def cholesky(marginals: Mapping[str, Distribution], pairs: Pairs) -> tuple[tuple
 
     The factor is NaN where `check_correlation` would refuse the values.
     """
-    names = _correlated(marginals, pairs)
-    if not names:
-        return names, jnp.zeros((0, 0))
-    coefficients = {name: _coefficients(marginals[name]) for name in names}
-    rows = tuple((coefficients[first], coefficients[second], rho) for first, second, rho in pairs)
-    return names, _factor(rows, _layout(names, pairs))
+    if not pairs:
+        return (), jnp.zeros((0, 0))
+    names, places, (r, _, _) = _converted(marginals, pairs)
+    return names, jnp.asarray(_now(_factor, np.eye(len(names)), places, r))
 
 
 @compiled
-def _factor(rows: tuple[tuple[Array, Array, Array], ...], layout: Array) -> Array:
-    r = _convert(*(jnp.stack(column) for column in zip(*rows, strict=True)))[0]
-    factor = jnp.linalg.cholesky(jnp.eye(layout.shape[-1]) + jnp.tensordot(r, layout, 1))
+def _factor(identity: Array, places: Array, r: Array) -> Array:
+    first, second = places.astype(int)
+    factor = jnp.linalg.cholesky(identity.at[first, second].set(r).at[second, first].set(r))
     return jnp.where(jnp.isfinite(factor).all(), factor, jnp.nan)
 
 
@@ -106,67 +139,82 @@ def check_correlation(marginals: Mapping[str, Distribution], pairs: Pairs) -> No
 
     Parameters and correlations must be concrete; they may be arrays over a sweep.
     """
-    faults = Faults()
-    converted = []
-    for index, pair in enumerate(pairs):
-        with faults.at(index):
-            _check_names(marginals, pair[0], pair[1], pairs[:index])
-            converted.append(_checked_conversion(marginals, *pair))
+    faults, seen = Faults(), set[frozenset[str]]()
+    for index, (first, second, rho) in enumerate(pairs):
+        if cause := _fault_of_pair(marginals, first, second, np.asarray(rho, float), seen):
+            faults.add(cause, index)
+        seen.add(frozenset((first, second)))
+    if (count := len({name for pair in seen for name in pair})) > MAX_CORRELATED:
+        raise InputError(f"{count:,} variables are correlated; the limit is {MAX_CORRELATED}")
+    faulty = {fault.place[0] for fault in faults.found}
+    if sound := [i for i in range(len(pairs)) if i not in faulty]:
+        names, places, converted = _converted(marginals, [pairs[i] for i in sound])
+        r, lowest, highest = (x.reshape(-1, len(sound)).T for x in converted)
+        for k in np.flatnonzero(~(np.abs(r) <= 1 - 1e-9).all(axis=1)):
+            pair = pairs[sound[k]]
+            faults.add(_fault_of_value(marginals, pair, r[k], lowest[k], highest[k]), sound[k])
     faults.raise_any()
     if pairs:
-        _check_definite(_correlated(marginals, pairs), pairs, converted)
+        _check_definite(len(names), places, pairs, converted[0])
 
 
-def _check_names(
-    marginals: Mapping[str, Distribution], first: str, second: str, earlier: Pairs
-) -> None:
+def _fault_of_pair(
+    marginals: Mapping[str, Distribution],
+    first: str,
+    second: str,
+    rho: np.ndarray,
+    earlier: set[frozenset[str]],
+) -> str | None:
     for name in (first, second):
         if name not in marginals:
-            raise InputError(unknown("random variable", name, marginals))
+            return unknown("random variable", name, marginals)
     if first == second:
-        raise InputError(f"{first} cannot be correlated with itself")
-    if any({first, second} == set(pair[:2]) for pair in earlier):
-        raise InputError(f"the correlation of {first} and {second} is given twice")
-
-
-def _checked_conversion(
-    marginals: Mapping[str, Distribution], first: str, second: str, rho: ArrayLike
-) -> np.ndarray:
-    rho = np.asarray(rho, float)
+        return f"{first} cannot be correlated with itself"
+    if frozenset((first, second)) in earlier:
+        return f"the correlation of {first} and {second} is given twice"
     if not (inside := np.abs(rho) <= 1).all():
-        raise InputError(f"a correlation lies between -1 and 1, not at {rho[~inside][0]:g}")
-    coefficients = {name: _coefficients(marginals[name]) for name in (first, second)}
-    for name, values in coefficients.items():
-        if np.isnan(np.asarray(values)).any():
-            raise InputError(f"{name} has an infinite variance, and so no Pearson correlation")
-    r, lowest, highest, rho = np.broadcast_arrays(*_convert(*coefficients.values(), rho), rho)
-    if (missed := np.isnan(r)).any():
-        raise InputError(
-            f"{first} and {second} cannot have a correlation of {rho[missed][0]:g}: their "
-            f"distributions can reach only {lowest[missed][0]:.6g} to {highest[missed][0]:.6g}"
-        )
-    if (np.abs(r) > 1 - 1e-9).any():
-        raise InputError(
-            f"this correlation makes {second} a function of {first}: define it as an expression"
-        )
-    return r
+        return f"a correlation lies between -1 and 1, not at {rho[~inside][0]:g}"
+    return None
 
 
-def _check_definite(names: Sequence[str], pairs: Pairs, converted: Sequence[ArrayLike]) -> None:
-    layout = _layout(names, pairs)
+def _fault_of_value(
+    marginals: Mapping[str, Distribution],
+    pair: tuple[str, str, ArrayLike],
+    r: np.ndarray,
+    lowest: np.ndarray,
+    highest: np.ndarray,
+) -> str:
+    first, second, rho = pair
+    for name in (first, second):
+        if np.isnan(_coefficients([marginals[name]])).any():
+            return f"{name} has an infinite variance, and so no Pearson correlation"
+    if not (missed := np.isnan(r)).any():
+        return f"this correlation makes {second} a function of {first}: define it as an expression"
+    value = np.broadcast_to(np.ravel(rho), r.shape)[missed][0]
+    return (
+        f"{first} and {second} cannot have a correlation of {value:g}: their distributions can "
+        f"reach only {lowest[missed][0]:.6g} to {highest[missed][0]:.6g}"
+    )
 
-    def weakest(values: Sequence[ArrayLike]) -> tuple[float, int]:
+
+def _check_definite(count: int, places: np.ndarray, pairs: Pairs, converted: np.ndarray) -> None:
+    first, second = places
+
+    def weakest(values: np.ndarray) -> tuple[float, int]:
         """The smallest eigenvalue, and the pair that does most to lower it."""
-        entries = np.stack(np.broadcast_arrays(*values), -1).reshape(-1, len(pairs))
-        eigenvalues, vectors = np.linalg.eigh(np.eye(len(names)) + np.tensordot(entries, layout, 1))
+        entries = values.reshape(-1, len(pairs))
+        matrices = np.tile(np.eye(count), (len(entries), 1, 1))
+        matrices[:, first, second] = matrices[:, second, first] = entries
+        eigenvalues, vectors = np.linalg.eigh(matrices)
         worst = eigenvalues[:, 0].argmin()
         v = vectors[worst, :, 0]
-        return eigenvalues[worst, 0], int(np.round(entries[worst] * (layout @ v @ v), 9).argmin())
+        effects = np.round(2 * entries[worst] * v[first] * v[second], 9)
+        return eigenvalues[worst, 0], int(effects.argmin())
 
     smallest, index = weakest(converted)
     if smallest > _ROUNDING:
         return
-    given, _ = weakest([rho for _, _, rho in pairs])
+    given, _ = weakest(_stacked([rho for _, _, rho in pairs]))
     if given <= _ROUNDING:
         raise InputError(
             "the correlations contradict each other: their matrix is not positive definite "

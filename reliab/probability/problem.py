@@ -18,6 +18,8 @@ from reliab.probability.parallel import Kernel, brief, is_brief
 DRAW = ":draw"
 """The key under which a point fixes the posterior at one of its draws."""
 
+_MOST_ENTRIES = 2**18
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -123,6 +125,9 @@ class Cases:
         Returns:
             The function's result as NumPy arrays, with a row for each task.
         """
+        if batch is not None:  # a task may hold a matrix over its inputs
+            fitting = _MOST_ENTRIES // max(len(self.names), 1) ** 2
+            batch = min(batch, 1 << max(fitting.bit_length() - 1, 0))
         key = (function, settings, batch)
         if key not in self.kernels:
             build = self.build

@@ -1,7 +1,10 @@
 """Distributions as engineers give them: by mean, CoV, characteristic value and bounds."""
 
+import math
 import unicodedata
+import warnings
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from jax.typing import ArrayLike
@@ -9,7 +12,7 @@ from jax.typing import ArrayLike
 from reliab.errors import InputError, unknown
 from reliab.numerics import in_float64
 from reliab.probability.derived import Maximum, Shifted, Truncated
-from reliab.probability.distribution import Distribution
+from reliab.probability.distribution import Distribution, traced
 from reliab.probability.families import Beta, Frechet, Gamma, Gumbel, StudentT
 from reliab.probability.given import Given
 from reliab.probability.incomplete import MAX_SHAPE
@@ -101,6 +104,37 @@ def distribution(family: str, **given: ArrayLike) -> Distribution:
     values = Given(given)
     with values.evaluation():
         return values.guard(_build(family, values))
+
+
+def slips(family: str, given: Mapping[str, Any]) -> dict[str, str]:
+    """Return a warning, by key, for values that are valid but probably meant otherwise."""
+    if traced(dict(given)):
+        return {}
+    values, found = {key: float(np.max(x)) for key, x in given.items()}, {}
+    if canonical(family) == "lognormal" and "loc" in values:
+        loc, scale = values["loc"], values["scale"]
+        if loc > 23 or scale >= 2 or (loc > 3 and scale >= 1):  # e²³ is 1e10
+            found["loc"] = (
+                "the loc and scale of a lognormal variable are the mean and standard deviation of "
+                f"ln X, so its median is {math.exp(min(loc, 700)):.3g}. For those of X itself, "
+                "write mean and std"
+            )
+    if values.get("cov", 0) >= 4:
+        cov = values["cov"]
+        found["cov"] = f"a cov of {cov:g} is {100 * cov:g} %. For {cov:g} %, write {cov / 100:g}"
+    return found
+
+
+def distribution_with_warnings(family: str, **given: ArrayLike) -> Distribution:
+    """Return the member of `family` that `given` describes, such as `mean=30, cov=0.15`.
+
+    The keys are those of a study. A wrong one raises `InputError`, and a doubtful value gives a
+    `RuntimeWarning`. Under `jit`, `vmap` or `grad`, a wrong value that is traced gives NaN.
+    """
+    result = distribution(family, **given)
+    for sentence in slips(family, given).values():
+        warnings.warn(f"{sentence[0].upper()}{sentence[1:]}.", RuntimeWarning, stacklevel=2)
+    return result
 
 
 def check(family: str, given: Mapping[str, ArrayLike]) -> None:

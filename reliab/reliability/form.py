@@ -149,10 +149,11 @@ def beta_gradient(cases: Cases, found: DesignPoints | None = None) -> dict[str, 
     """
     found = found or design_points(cases)
     names = [name for name, x in cases.points.items() if np.issubdtype(x.dtype, np.floating)]
-    key = (beta_gradient, *names)
+    key = (beta_gradient, *cases.points, *names)
     if key not in cases.kernels:  # cases that hand their kernel the point, not the problem
         build = cases.build
         cases.kernels[key] = Cases(lambda point: (build, point))  # type: ignore[arg-type, return-value]
+        cases.kernels[key].kernels["outline", *cases.points] = cases.outline
     unbuilt = replace(cases.kernels[key], points=cases.points)
     sides = np.nan_to_num(_sides(found))
     by_u, by_point = unbuilt.map(_derivatives, tuple(names), batch=256, sides=sides)

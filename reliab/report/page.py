@@ -9,6 +9,7 @@ import jinja2
 import numpy as np
 import xarray as xr
 
+from reliab.characters import printable
 from reliab.report import inputs
 from reliab.report.figures import plates
 from reliab.report.readings import mishap, reading
@@ -58,7 +59,8 @@ def page(results: xr.DataTree) -> str:
         record=inputs.record(results),
         study=inputs.study_text(results),
     )
-    return html.encode(errors="replace").decode()  # a file's name may not be valid Unicode
+    # A file's name may not be valid Unicode.
+    return printable(html).encode(errors="replace").decode()
 
 
 def _guarded(tables: Callable[[xr.DataTree], list[Table]], results: xr.DataTree) -> list[Table]:

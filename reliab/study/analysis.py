@@ -113,6 +113,7 @@ class Calibrated:
         formula: The fitted formula; None where there is none.
         definitions: The names in it that are neither columns nor inferred parameters.
         parameters: The inferred ones.
+        unit: That of the observed values.
         ranges: What the tests cover, by column, by derived quantity and by "model:argument".
     """
 
@@ -121,6 +122,7 @@ class Calibrated:
     definitions: Mapping[str, Expression] = field(default_factory=dict)
     parameters: Sequence[str] = ()
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    unit: str | None = None
 
 
 class PosteriorSource(Analysis):

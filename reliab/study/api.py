@@ -2,8 +2,8 @@
 
 import json
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,6 +15,7 @@ from reliab.numerics import in_float64
 from reliab.report.summary import attributes
 from reliab.study import cluster, runner, store
 from reliab.study.checkpoint import Checkpoint
+from reliab.study.lock import locked
 from reliab.study.study import Study, load_study
 
 
@@ -48,16 +49,35 @@ def run(
         f"{key}={json.dumps(value, ensure_ascii=False, default=lambda v: v.tolist())}"
         for key, value in (set or {}).items()
     ]
-    with on_device(device):
-        checked = load_study(study, settings)
-        checkpoint = None if out is None else prepare(checked, Path(out), resume)
-        results = runner.execute(checked, reuse=cache, checkpoint=checkpoint)
-    if out is not None and checkpoint:
-        publish(results, Path(out), checkpoint)
+    with claimed(None if out is None else Path(out)):
+        with on_device(device):
+            checked = load_study(study, settings)
+            checkpoint = None if out is None else prepare(checked, Path(out), resume)
+            results = runner.execute(checked, reuse=cache, checkpoint=checkpoint)
+        if out is not None and checkpoint:
+            publish(results, Path(out), checkpoint)
     for name in untrusted(results):
         reasons = " ".join(attributes(results.children[name])["warnings"])
         warnings.warn(f"{name} cannot be trusted. {reasons}", RuntimeWarning, stacklevel=2)
     return results
+
+
+@contextmanager
+def claimed(out: Path | None) -> Iterator[Callable[[], None]]:
+    """Keep other runs out of the results folder. The block gets a function that frees it early."""
+    if out is None or not cluster.is_first():
+        yield lambda: None
+        return
+    store.check_folder(out, ())
+    missing = [path for path in out.absolute().parents if not path.exists()]
+    try:
+        with locked(out) as release:
+            store.remove_leftovers(out)
+            yield release
+    finally:
+        with suppress(OSError):  # a run that is refused leaves no empty folders
+            for path in missing:
+                path.rmdir()
 
 
 @contextmanager

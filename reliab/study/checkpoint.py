@@ -3,6 +3,7 @@
 import io
 import logging
 import shutil
+import threading
 import time
 from pathlib import Path
 
@@ -11,7 +12,8 @@ import xarray as xr
 
 from reliab.errors import Fault, InputError
 from reliab.probability.monitor import State
-from reliab.study import cluster, store
+from reliab.study import cluster, sealed, store
+from reliab.study.lock import hidden
 
 _INTERVAL = 1.0  # seconds of work that are worth saving
 
@@ -23,11 +25,9 @@ class Checkpoint:
     """
 
     def __init__(self, results: Path, fingerprint: str, resume: bool) -> None:
-        results = results.resolve()
-        self.folder = results.parent / f".{results.name}.checkpoint"
-        self.fingerprint = fingerprint.encode()
-        saved = cluster.read(self.folder / "fingerprint") if resume else b""
-        if saved and saved != self.fingerprint:
+        self.folder, self.fingerprint = hidden(results, "checkpoint"), fingerprint
+        saved = cluster.read(self.folder / "fingerprint", "") if resume else b""
+        if saved and saved != fingerprint.encode():
             cause = (
                 "this checkpoint is from a different study, table, model or version: undo the "
                 "change, or run without --resume"
@@ -35,11 +35,14 @@ class Checkpoint:
             raise InputError([Fault(cause, file=str(self.folder))])
         if resume and not saved and cluster.is_first():
             logging.getLogger("reliab").warning("There is no checkpoint: starting from the top.")
-        self._resuming = self._is_current = bool(saved)
+        self._resuming = self.is_saved = bool(saved)
         self._writes = cluster.is_first()
         self._analysis = self._loop = 0
         self._began = self._due = time.monotonic()
         self._loop_saved = False
+        self._unsaved: dict[str, xr.DataTree] = {}
+        self._asked, self._answered = threading.Event(), threading.Event()
+        self._writing = threading.Lock()
 
     def begin(self) -> xr.DataTree | None:
         """Go on to the next analysis, and get its results if it had finished."""
@@ -51,6 +54,23 @@ class Checkpoint:
     def finish(self, group: xr.DataTree) -> None:
         if time.monotonic() - self._began > _INTERVAL:
             self._write(f"{self._analysis}.nc", store.to_bytes(group))
+        else:
+            self._unsaved[f"{self._analysis}.nc"] = group
+
+    def save_now(self, patience: float) -> None:
+        """From another thread, save what is done, and the current loop if it reports in time."""
+        self._asked.set()
+        self._answered.wait(patience)
+        for name, group in list(self._unsaved.items()):
+            self._write(name, store.to_bytes(group))
+
+    @property
+    def advice(self) -> str:
+        if self.is_saved:
+            return (
+                f"The work so far is in {self.folder}. Add --resume to the same command to go on."
+            )
+        return "No work had been saved yet."
 
     def resume(self) -> State | None:
         self._loop, self._loop_saved = self._loop + 1, False
@@ -59,12 +79,14 @@ class Checkpoint:
         return dict(np.load(io.BytesIO(raw))) if raw else None
 
     def save(self, state: State, *, final: bool = False) -> None:
-        now = time.monotonic()
-        if self._writes and (now >= self._due or (final and self._loop_saved)):
+        now, is_asked = time.monotonic(), self._asked.is_set()
+        if self._writes and (is_asked or now >= self._due or (final and self._loop_saved)):
             np.savez(buffer := io.BytesIO(), allow_pickle=False, **state)
             self._write(self._loop_file, buffer.getvalue())
             self._loop_saved = True
             self._due = now + max(_INTERVAL, 50 * (time.monotonic() - now))
+        if is_asked:
+            self._answered.set()
 
     def discard(self) -> None:
         if cluster.is_first():
@@ -75,17 +97,20 @@ class Checkpoint:
         return f"{self._analysis}-{self._loop}.npz"
 
     def _read(self, name: str) -> bytes:
-        return cluster.read(self.folder / name) if self._resuming else b""
+        return cluster.read(self.folder / name, self.fingerprint) if self._resuming else b""
 
     def _write(self, name: str, content: bytes) -> None:
         if not self._writes:
             return
         try:
-            if not self._is_current:
-                self.discard()
-                store.write_atomically(self.folder / "fingerprint", self.fingerprint)
-                self._is_current = True
-            store.write_atomically(self.folder / name, content)
+            with self._writing:
+                if not self.is_saved:
+                    self.discard()
+                    sealed.write(self.folder / "fingerprint", self.fingerprint.encode(), "")
+                sealed.write(self.folder / name, content, self.fingerprint)
+                self.is_saved = True
         except OSError as error:
             self._writes = False
-            logging.getLogger("reliab").warning("Going on without checkpoints: %s.", error.strerror)
+            logging.getLogger("reliab").warning(
+                "Going on without further checkpoints. %s: %s.", error.filename, error.strerror
+            )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from reliab.data.units import NUMBER
 from reliab.errors import InputError, at
 from reliab.models.registry import MODELS
 from reliab.probability import nataf
@@ -18,8 +19,10 @@ from reliab.probability.streams import Seed
 from reliab.study import sweep
 from reliab.study.analysis import Analysis, Calibrated
 from reliab.study.expressions.check import is_condition
+from reliab.study.expressions.dimensions import measure
 from reliab.study.expressions.evaluate import named_arguments
-from reliab.study.expressions.syntax import Call, Expression, Name, walk
+from reliab.study.expressions.matching import Matcher
+from reliab.study.expressions.syntax import Call, Expression, Name, Node, walk
 from reliab.study.namespace import Namespace, Unavailable
 from reliab.study.realisation import Realisation
 from reliab.study.variables import Inferred
@@ -67,7 +70,28 @@ class Context:
         return {name: each.predictive for name, each in self.calibrated.items()}
 
     def unit(self, expression: Expression) -> str | None:
-        return self.names.check(expression).unit
+        return self.names.check(expression).unit or self._observed_unit(expression)
+
+    def single_value(self, name: str) -> float | None:
+        """Return a constant's value as the study gives it; None for any other name."""
+        if name not in self.names or self.names.is_random(name):
+            return None
+        return float(self.constant(Expression(name, Name(name)), {})[0])
+
+    def _observed_unit(self, expression: Expression) -> str | None:
+        """A model factor times its formula is in the unit of the tests, whatever the formula."""
+        for name in self.names.sampled([expression]):
+            entry = self.names.entries[name]
+            fit = self.calibrated.get(entry.analysis) if isinstance(entry, Inferred) else None
+            if fit and fit.formula and fit.unit:
+                matcher = Matcher(fit.definitions, self.names.definitions, self.single_value)
+                rest = matcher.beside(fit.formula.root, name, expression.root)
+                if rest is not None and all(self._is_factor(node) for node in rest):
+                    return fit.unit
+        return None
+
+    def _is_factor(self, node: Node) -> bool:
+        return measure(node, self.names.measures).dimension == NUMBER
 
     def unit_of(self, name: str) -> str | None:
         """As declared, or else that of the model arguments to which the variable is passed."""
@@ -90,6 +114,7 @@ class Context:
 
     def check_quantity(self, expression: Expression) -> None:
         """Refuse a condition, or an expression with nothing random, as a limit state."""
+        self.names.closure([expression])  # a name with a fault has been reported already
         if is_condition(expression.root, self.names.definitions):
             raise InputError(
                 "a comparison is only true or false: write a difference, such as R - E, "

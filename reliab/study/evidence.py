@@ -73,7 +73,7 @@ class Use:
         self.matches: list[Match] = []
         self.warnings: list[str] = []
         names = context.names
-        matcher = Matcher(self.fit.definitions, names.definitions, self._constant)
+        matcher = Matcher(self.fit.definitions, names.definitions, context.single_value)
         for each in expressions if self.fit.formula else ():
             assert self.fit.formula
             if factor not in names.sampled([each]) or self._is_alone(each):
@@ -130,12 +130,6 @@ class Use:
         nodes = [node for part in (expression, *parts) for node in walk(part.root)]
         only = [n for n in names.sampled([expression]) if n in names.uncertain] == [self.factor]
         return only and len(expression.uses) == 1 and not any(isinstance(n, Call) for n in nodes)
-
-    def _constant(self, name: str) -> float | None:
-        names = self.context.names
-        if name not in names or names.is_random(name):
-            return None
-        return float(self.context.constant(Expression(name, Name(name)), {})[0])
 
     def _range(self, key: str, place: Node | None) -> Limit:
         (lower, upper), name = self.fit.ranges[key], key.rpartition(":")[2]

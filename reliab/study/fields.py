@@ -1,6 +1,7 @@
 """The building blocks of a study file's schema."""
 
 import re
+import sys
 import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
@@ -18,7 +19,7 @@ from pydantic import (
 )
 
 from reliab.data.units import NUMBER
-from reliab.errors import Fault, InputError, Place, unknown
+from reliab.errors import Fault, InputError, Place, caution, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Literal
 
@@ -152,3 +153,8 @@ def check_file_name(name: str) -> None:
         raise InputError(
             "this name must also serve for a file: use up to 62 letters, digits, spaces and _ . + -"
         )
+    if re.match(r"(?i)(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)", name):
+        cause = "Windows keeps this name for a device, so it cannot write the file: choose another"
+        if sys.platform == "win32":
+            raise InputError(cause)
+        caution(cause)

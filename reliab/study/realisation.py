@@ -16,7 +16,7 @@ from reliab.probability.joint import Joint, Values, cast
 from reliab.probability.parameters import POSITIVE
 from reliab.probability.problem import DRAW, Problem
 from reliab.study.expressions.evaluate import Scope
-from reliab.study.expressions.syntax import Expression, Statistic
+from reliab.study.expressions.syntax import Expression, Literal, Statistic
 from reliab.study.namespace import Namespace, Unavailable
 from reliab.study.variables import Inferred, Named, Random
 
@@ -46,7 +46,8 @@ class Realisation:
         self.names, self.expressions = names, expressions
         self.point, self.predictives = point, predictives
         self.sampled = names.sampled(expressions)
-        self.pairs = [p for p in names.correlation if p[0] in self.sampled and p[1] in self.sampled]
+        used = set(self.sampled)
+        self.pairs = [pair for pair in names.correlation if pair[0] in used and pair[1] in used]
         self.scope = Scope(point, statistic=self._statistic)
         self.distributions: dict[str, Distribution] = {}
         self._given: dict[str, dict[str, Any]] = {}
@@ -67,6 +68,8 @@ class Realisation:
                 self.scope.values[name] = self.constant(self.names.definitions[name])
 
     def constant(self, expression: Expression) -> Any:
+        if isinstance(expression.root, Literal):  # as thousands of correlations are
+            return expression.root.value
         value = self.scope.evaluate(expression)
         if isinstance(value, jax.core.Tracer):
             return value

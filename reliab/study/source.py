@@ -15,6 +15,7 @@ from ruamel.yaml.error import YAMLError
 
 from reliab.data.text import decode
 from reliab.errors import Fault, InputError, Place
+from reliab.study.yaml_slips import syntax_fault
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 200_000
@@ -113,14 +114,12 @@ def _expanded(width: int, indent: re.Match[str]) -> str:
 
 def _load(text: str) -> tuple[Any, dict[Place, int]]:
     # In double quotes, YAML would read the \t of a Windows path as a tab.
-    text = _QUOTED_PATH.sub(
-        lambda m: m[1] + '"' + re.sub(r"(?<=[^\\])\\\\?", "/", m[2]) + '"', text.replace("\t", " ")
-    )
+    text = _QUOTED_PATH.sub(lambda m: f'{m[1]}"{_with_slashes(m[2])}"', text.replace("\t", " "))
     builder = _Builder(YAML(typ="safe", pure=True).parse(text))
     try:
         data = builder.document()
     except YAMLError as error:
-        raise InputError([*builder.faults, _syntax_fault(error, text)]) from None
+        raise InputError([*builder.faults, syntax_fault(error, text)]) from None
     except (AssertionError, ValueError, OverflowError) as error:  # ruamel's, for a few odd inputs
         faults = getattr(error, "faults", [Fault(f"this is not valid YAML: {error}", line=1)])
         raise InputError([*builder.faults, *faults]) from None
@@ -129,13 +128,11 @@ def _load(text: str) -> tuple[Any, dict[Place, int]]:
     return data, builder.lines
 
 
-def _syntax_fault(error: YAMLError, text: str) -> Fault:
-    mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
-    cause = getattr(error, "problem", None) or str(error).splitlines()[0]
-    line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
-    if opened and opened.line != line:
-        cause += f" ({getattr(error, 'context', '')} that begins on line {opened.line + 1})"
-    return Fault(f"this is not valid YAML: {cause}", line=line + 1)
+def _with_slashes(path: str) -> str:
+    """Return a Windows path with forward slashes, whether or not its backslashes are doubled."""
+    rest = path.lstrip("\\")
+    leading = (len(path) - len(rest)) // (2 if "\\\\" in rest else 1)
+    return "/" * min(leading or len(rest) < len(path), 2) + re.sub(r"\\+", "/", rest)
 
 
 class _Builder:
@@ -220,8 +217,10 @@ class _Builder:
                 self.fault(f"this key is also on line {self.lines[inner]}", event, inner)
             self.lines.setdefault(inner, event.start_mark.line + 1)
             value = self.node(following := next(self.stream), inner)
-            if key == "<<" and isinstance(value, dict):
-                merged |= value
+            parts = value if isinstance(value, list) else [value]
+            if key == "<<" and all(isinstance(each, dict) for each in parts):
+                for each in parts:  # an earlier one wins
+                    merged |= {name: x for name, x in each.items() if name not in merged}
             elif start.flow_style and getattr(following, "value", None) == "":
                 self.fault(_stray_key(last, event), event, place)
             else:

@@ -1,12 +1,13 @@
 """Results on disk. Earlier results stay whole until the new ones are, and other files stay."""
 
 import ctypes
+import glob
 import io
 import json
 import os
+import re
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,8 +16,12 @@ import xarray as xr
 from reliab.data.export import write_csv
 from reliab.errors import Fault, InputError
 from reliab.report import summary
+from reliab.study.lock import hidden
+from reliab.study.sealed import flush
 
 FORMAT_VERSION = 1
+
+_UNCHANGED = "The new results are not saved, and earlier ones are unchanged."
 
 
 def load(folder: str | Path) -> xr.DataTree:
@@ -58,41 +63,49 @@ def check_folder(folder: Path, analyses: Iterable[str]) -> None:
 
 
 def save(results: xr.DataTree, folder: Path) -> None:
+    """Raises `OSError` with the file's name, and with what has become of the earlier results."""
     from reliab.report.page import page  # matplotlib is slow to import
 
     brief = summary.summary(results)
     _refuse_clashes(folder, brief["files"])
-    folder = folder.resolve()
-    folder.mkdir(parents=True, exist_ok=True)
-    beside = os.access(folder.parent, os.W_OK) and not folder.is_mount()
-    place = folder.parent if beside else folder
-    with tempfile.TemporaryDirectory(dir=place, prefix=f".{folder.name}.new-") as temporary:
-        fresh = Path(temporary) / "results"
-        fresh.mkdir()
-        for name, group in summary.table_groups(results):
-            write_csv(summary.table(group), fresh / name)
-        (fresh / "results.nc").write_bytes(to_bytes(results))
-        (fresh / "summary.json").write_text(summary.as_json(brief), encoding="utf-8")
-        (fresh / "report.html").write_text(page(results), encoding="utf-8")
-        for path in fresh.iterdir():
-            _flush(path)
-        _publish(fresh, folder, brief["files"])
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}")
+    tables = {name: summary.table(group) for name, group in summary.table_groups(results)}
+    contents = {
+        "results.nc": to_bytes(results),
+        "summary.json": summary.as_json(brief).encode(),
+        "report.html": page(results).encode(),
+    }
+    folder, name = folder.resolve(), ""
+    temporary = hidden(folder, f"new-{os.getpid()}")
     try:
-        temporary.write_bytes(content)
-        _flush(temporary)
-        temporary.replace(path)
+        try:
+            (fresh := temporary / "results").mkdir(parents=True, exist_ok=True)
+            for name in brief["files"]:
+                if name in tables:
+                    write_csv(tables[name], fresh / name)
+                else:
+                    (fresh / name).write_bytes(contents[name])
+                flush(fresh / name)
+            name = ""
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise _not_saved(error, folder / name, _UNCHANGED) from None
+        _publish(fresh, folder, brief["files"])
     finally:
-        temporary.unlink(missing_ok=True)
+        shutil.rmtree(temporary, ignore_errors=True)
 
 
-def _flush(path: Path) -> None:
-    with path.open("ab") as file:
-        os.fsync(file.fileno())
+def remove_leftovers(folder: Path) -> None:
+    """Delete what a run that was killed while saving has left. The folder must be locked."""
+    pattern = hidden(folder, "new-")
+    for path in pattern.parent.glob(f"{glob.escape(pattern.name)}*"):
+        if re.fullmatch(r"\w+", path.name.removeprefix(pattern.name)):
+            shutil.rmtree(path, ignore_errors=True)
+
+
+def _not_saved(error: OSError, path: Path, state: str) -> OSError:
+    hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
+    cause = f"{(error.strerror or str(error)).rstrip('.')}.{hint} {state}"
+    return OSError(error.errno, cause, str(path))
 
 
 def _ours(folder: Path) -> set[str]:
@@ -107,7 +120,10 @@ def _ours(folder: Path) -> set[str]:
 def _refuse_clashes(folder: Path, names: Iterable[str]) -> None:
     ours = _ours(folder)
     for name in names:
-        if name not in ours and os.path.lexists(folder / name):
+        # Windows and macOS take names that differ only in case for one file.
+        twins = (folder / each for each in ours if each.casefold() == name.casefold())
+        path = folder / name
+        if os.path.lexists(path) and not (path.exists() and any(map(path.samefile, twins))):
             cause = "the results would replace this file, which is not from an earlier run"
             raise InputError([Fault(f"{cause}; choose another --out", file=str(folder / name))])
 
@@ -119,10 +135,32 @@ def _publish(fresh: Path, folder: Path, names: list[str]) -> None:
         if _exchange(fresh, folder):
             return
     # The folder itself must stay. Each file is whole, and they follow each other at once.
-    for name in ours - set(names):
-        (folder / name).unlink()
-    for name in sorted(names, key=lambda name: name != "summary.json"):
-        (fresh / name).replace(folder / name)
+    earlier, done, name = fresh.with_name("earlier"), [], ""
+    try:
+        earlier.mkdir()
+        for name in ours:
+            shutil.copy2(folder / name, earlier / name)
+        for name in [*(ours - set(names)), *sorted(names, key=lambda name: name != "summary.json")]:
+            if name in names:
+                (fresh / name).replace(folder / name)
+            else:
+                (folder / name).unlink()
+            done.append(name)
+    except OSError as error:
+        mixed = [each for each in reversed(done) if not _put_back(earlier / each, folder / each)]
+        state = f"The folder now mixes two runs: only {', '.join(mixed)} changed."
+        raise _not_saved(error, folder / name, state if mixed else _UNCHANGED) from None
+
+
+def _put_back(copy: Path, path: Path) -> bool:
+    try:
+        if copy.exists():
+            copy.replace(path)
+        else:
+            path.unlink()
+    except OSError:
+        return False
+    return True
 
 
 def _exchange(first: Path, second: Path) -> bool:

@@ -8,13 +8,23 @@ from typing import Any
 
 import xarray as xr
 
-from reliab.errors import Fault, Faults, InputError, Place, at, collecting_cautions, unknown
+from reliab.errors import (
+    Fault,
+    Faults,
+    InputError,
+    Place,
+    at,
+    caution,
+    collecting_cautions,
+    unknown,
+)
 from reliab.numerics import in_float64
 from reliab.probability import nataf
 from reliab.study import overrides
 from reliab.study.analyses import KINDS, kind
 from reliab.study.analysis import Analysis, Calibrated, PosteriorSource
 from reliab.study.context import Context
+from reliab.study.expressions.numbers import declaring
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Name, in_order
 from reliab.study.fields import check_file_name, expressions_in, spelling, unknown_key
@@ -22,7 +32,7 @@ from reliab.study.namespace import Namespace, Pair, Unavailable
 from reliab.study.realisation import Realisation
 from reliab.study.schema import Settings
 from reliab.study.source import Source, read
-from reliab.study.variables import Inferred, Variable, check_name, read_variable
+from reliab.study.variables import Inferred, Random, Variable, check_name, read_variable
 
 MAX_NAMES = 2000
 MAX_ANALYSES = 500
@@ -77,11 +87,35 @@ def load_study(study: str | Path | Mapping[str, Any], settings: Iterable[str] = 
         source = read(study)
         overrides.apply(source, settings)
         try:
-            checked = _checked(source)
+            with declaring(_declared_names(source.data)):
+                checked = _checked(source)
         except InputError as error:
             raise source.locate(error) from None
     checked.cautions = source.located(cautions)
     return checked
+
+
+def _declared_names(data: Any) -> set[str]:
+    """Return the names of the study's variables and definitions, and of its calibrations' own."""
+
+    def mapping(holder: Any, key: str) -> dict[Any, Any]:
+        section = holder.get(key) if isinstance(holder, dict) else None
+        return section if isinstance(section, dict) else {}
+
+    holders = [data, *mapping(data, "analyses").values()]
+    keys = ("variables", "define", "parameters", "columns")
+    return {name for holder in holders for key in keys for name in mapping(holder, key)}
+
+
+def _warn_of_slips(study: Study) -> None:
+    names = study.names
+    written: dict[Place, Any] = {names.place(name): each for name, each in names.entries.items()}
+    written |= {("correlation", i): rho for i, (_, _, rho) in enumerate(names.correlation)}
+    written |= {("analyses", name): each for name, each in study.analyses.items()}
+    for place, entry in written.items():
+        for inner, expression in expressions_in(entry, place):
+            for slip in expression.slips:
+                caution(slip, *inner)
 
 
 def _checked(source: Source) -> Study:
@@ -114,6 +148,7 @@ def _checked(source: Source) -> Study:
         with _checking(faults, "analyses", name):
             _check_analysis(analysis, context)
     faults.raise_any()
+    _warn_of_slips(study)
     needs = {name: analyses[name].needs(context) for name, context in study.contexts.items()}
     with at("analyses"):
         study.contexts = {name: study.contexts[name] for name in in_order(needs, needs.__getitem__)}
@@ -167,6 +202,9 @@ def _check_values(names: Namespace, faults: Faults) -> None:
             names.broken.add(name)
             with faults.at():
                 everything.add(name)
+                if isinstance(entry := names.entries[name], Random):
+                    with at(*names.place(name)):
+                        entry.warn_of_slips(everything.given(name))
                 names.broken.remove(name)
     before, values = len(faults.found), []
     for index, (first, second, rho) in enumerate(pairs):
@@ -226,7 +264,7 @@ def _check_analysis(analysis: Analysis, context: Context) -> None:
     faults = Faults()
     for place, expression in analysis.expressions():
         with _checking(faults, *place):
-            context.names.check(expression)
+            context.names.check(expression).warn_if_mixed(place[0] in ("limit_state", "given"))
     with _checking(faults):
         points = context.grid.points
         if not faults.found and points:

@@ -1,10 +1,12 @@
 """The keys that choose a table and its rows, and expressions over its columns."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -33,6 +35,7 @@ from reliab.study.expressions.syntax import (
 from reliab.study.fields import Expr, Spec
 
 _LISTED = 10
+_ACCENT = re.compile("[\u0300-\u036f]")
 _NAMING = re.compile(r"specimen|designation|^(name|label|id|beam|sample|test)(_id|_name|_no)?$")
 
 
@@ -203,6 +206,9 @@ class Columns:
         if not len(table):
             raise InputError(" ".join(["no row of the table is left.", *notes, *warnings]))
         rows = self._rows(table, expressions, constants, bounds)
+        used = [*self.used([*expressions, *filter(None, [self.where])]), *labels]
+        warnings += [*table.warnings, *filter(None, (table.column(n).caution for n in used))]
+        warnings += [sentence for name in labels for sentence in _near_twins(rows, name)]
         return replace(rows, notes=[*notes, *warnings], warnings=warnings)
 
     def use(self, rows: Rows) -> TableUse:
@@ -281,6 +287,21 @@ class Tabular(Spec, TableOptions):
                 placed = (replace(fault, place=fault.place or ("data",)) for fault in error.faults)
                 raise InputError(placed) from None
         return context.memo["table"]
+
+
+def _near_twins(rows: Rows, column: str) -> list[str]:
+    """Return a warning of labels that differ only in signs, accents or the word "and"."""
+    alike = defaultdict(list)
+    for label in dict.fromkeys(rows.series(column)):
+        words = re.findall(r"[^\W\d_]+|\d+", _ACCENT.sub("", normalize("NFKD", fold(label))))
+        if any(len(word) > 3 and word.isalpha() for word in words):
+            alike[tuple(word for word in words if word != "and")].append(repr(label[:60]))
+    twins = [" and ".join(labels[:3]) for labels in alike.values() if labels[1:]]
+    sentence = (
+        f"These labels of {column} are nearly the same, but count as different series: "
+        f"{'; '.join(twins[:5])}. If they are one series, spell them alike."
+    )
+    return [sentence] if twins else []
 
 
 def _compares_text(node: Any) -> bool:

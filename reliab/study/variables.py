@@ -4,18 +4,27 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    field_validator,
+)
 
-from reliab.errors import Faults, InputError, unknown
+from reliab.errors import Faults, InputError, caution, unknown
 from reliab.probability import specification
 from reliab.probability.distribution import Distribution
 from reliab.probability.named import NAMED
 from reliab.study.expressions.dimensions import FACTOR, PURE, UNKNOWN, Measure, declared, measure
+from reliab.study.expressions.numbers import infinity
 from reliab.study.expressions.parser import NAME, RESERVED, parse
 from reliab.study.expressions.syntax import Expression, Literal
 from reliab.study.fields import Expr, Probability, Spec, spelling, unknown_key
 
 _SHARE = "Its group among the shares of a safety factor, such as material or geometry."
+_USE_COV = "for a share of the mean, write cov in place of std"
 _ANCHORS = ("mean", "characteristic", "loc", "lower", "upper")
 
 
@@ -42,9 +51,19 @@ class Random(Spec):
     beta: Expr | None = Field(None, description="The second shape of a beta.")
     share: str | None = Field(None, description=_SHARE)
 
+    @field_validator("lower", "upper", mode="wrap")
+    @classmethod
+    def _open_end(cls, raw: Any, read: Any, field: ValidationInfo) -> Any:
+        """An infinite bound is no bound."""
+        return None if infinity(raw) == (1 if field.field_name == "upper" else -1) else read(raw)
+
     @property
     def given(self) -> dict[str, Expression]:
         return {key: value for key, value in self if isinstance(value, Expression)}
+
+    def warn_of_slips(self, values: Mapping[str, Any]) -> None:
+        for key, sentence in specification.slips(self.dist, values).items():
+            caution(sentence, key)
 
     def build(self, values: Mapping[str, Any]) -> Distribution:
         return specification.distribution(self.dist, **values)
@@ -68,7 +87,10 @@ class Random(Spec):
         for key in carriers if with_unit else ():
             assert with_unit
             if found[key].clashes(found[with_unit]):
-                faults.add(f"{with_unit} is {found[with_unit]}, but this is {found[key]}", key)
+                hint = f"; {_USE_COV}" if key == "std" and found[key] == PURE else ""
+                faults.add(
+                    f"{with_unit} is {found[with_unit]}, but this is {found[key]}{hint}", key
+                )
             elif bare[key] and (key != anchor or not _in_base_units(self.given[with_unit])):
                 written = self.given[with_unit]
                 faults.add(f"{with_unit} is {written}, so {self.given[key]} needs a unit too", key)
@@ -76,6 +98,13 @@ class Random(Spec):
         if with_unit:
             return found[with_unit]
         centre = self.given[anchor].root if anchor else None
+        for key in ("std", "scale") if anchor and centre != Literal(1.0) else ():
+            if key in carriers and found[key] == PURE and anchor and found[anchor] != PURE:
+                caution(
+                    f"{self.given[key]} is read as a plain number in the variable's own unit, and "
+                    f"not as a share of the mean; {_USE_COV}",
+                    key,
+                )
         return FACTOR if isinstance(centre, Literal) and 0.5 <= centre.value <= 2 else UNKNOWN
 
 

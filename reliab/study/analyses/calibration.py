@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import xarray as xr
 
 from reliab.calibration.stored import restore
+from reliab.data.bundled import DATASETS
 from reliab.errors import InputError, Place
 from reliab.probability import monitor
 from reliab.study.analyses.calibration_keys import CalibrationKeys
@@ -80,6 +81,8 @@ class Calibration(CalibrationKeys, PosteriorSource):
             details = dict(fits[0].groups)
         if tests := cases[0].tests:
             values.attrs |= {"data": tests.rows.table.name, "unit": tests.unit}
+            if (bundled := DATASETS.get(tests.rows.table.name)) and bundled.selection:
+                values.attrs["data_note"] = bundled.selection
             details = details if self.sweep else tests.described(details, cases[0].task.examined)
         return Result(values, details, case_warnings=warnings)
 
@@ -92,6 +95,7 @@ class Calibration(CalibrationKeys, PosteriorSource):
             self.define | fixed,
             [name for name in self.parameters if name not in fixed],
             {name: (lower, upper) for name, (lower, upper) in ranges.items()},
+            stored.attrs.get("unit"),
         )
 
 

@@ -103,7 +103,9 @@ def _prior(
         units = any(isinstance(node, Literal) and node.unit for node in walk(expression.root))
         bare[key] = not (units or expression.uses) and values[key] != 0
     found = prior.measure(measures, bare)
-    return prior.build(values), found if found.sure else UNKNOWN
+    built = prior.build(values)
+    prior.warn_of_slips(values)
+    return built, found if found.sure else UNKNOWN
 
 
 class Tests:
@@ -153,6 +155,9 @@ class Tests:
                 faults.add("only predicted can depend on the parameters", *place)
             if place[0] in ("predicted", "truncated") and result.clashes(columns.measure(each)):
                 faults.add(f"observed is {result}, but this is {columns.measure(each)}", *place)
+        for key in ("observed", "predicted"):
+            with at(key):
+                columns.measure(found[key,]).warn_if_mixed()
         if is_condition(self.predicted.root, keys.define):
             faults.add("this is only true or false, and not a prediction", "predicted")
         for name in keys.parameters.keys() - set(keys.rests_on(*found.values())):

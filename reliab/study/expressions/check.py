@@ -67,7 +67,7 @@ def _check_node(node: Node, names: Collection[str], what: str, table: bool) -> N
         case Statistic(_, variable) if variable not in names:
             raise InputError(unknown("variable", variable, names))
         case Literal(unit=str(unit)):
-            for part in re.split(r"[/*]", unit)[1:]:
+            for part in re.split(r"\s*[-/*]\s*", unit)[1:]:
                 if part in names:
                     raise InputError(
                         f"in {unit!r}, {part} could be a unit or your {what}: put spaces around "

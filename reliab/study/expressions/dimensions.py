@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reliab.data.units import ANGLE, NUMBER, Dimension, find_unit
-from reliab.errors import InputError
+from reliab.errors import InputError, caution
 from reliab.models.registry import MODELS
 from reliab.study.expressions.evaluate import named_arguments
 from reliab.study.expressions.syntax import (
@@ -26,8 +26,25 @@ from reliab.study.expressions.syntax import (
 
 @dataclass(frozen=True)
 class Measure:
+    """What is known of a value's unit.
+
+    Attributes:
+        mixed: The units, in words, of a value that is chosen among quantities of several kinds.
+            Its sign has a meaning, as for the margins of a system, but its size has none.
+        misused: Whether such a value has been added to another.
+    """
+
     dimension: Dimension | None = None
     sure: bool = False
+    mixed: str = ""
+    misused: bool = False
+
+    def warn_if_mixed(self, only_sign_counts: bool = False) -> None:
+        if self.misused or (self.mixed and not only_sign_counts):
+            caution(
+                f"min, max or where chooses between {self.mixed}, so the size of the result has "
+                "no meaning. Compare each resistance with its own load effect, or convert one"
+            )
 
     @property
     def unit(self) -> str | None:
@@ -79,7 +96,15 @@ def measure(node: Node, names: Mapping[str, Measure]) -> Measure:
     return UNKNOWN
 
 
+def _mixed(parts: list[Measure], misused: bool = False) -> Measure | None:
+    if not (mixed := next((part.mixed for part in parts if part.mixed), "")):
+        return None
+    return Measure(mixed=mixed, misused=misused or any(part.misused for part in parts))
+
+
 def _chain(operators: tuple[str, ...], parts: list[Measure]) -> Measure:
+    if mixed := _mixed(parts, misused=operators[0] in ("+", "-")):
+        return mixed
     if operators[0] in ("and", "or"):
         return PURE
     if operators[0] in ("*", "/"):
@@ -123,7 +148,11 @@ def _raised(base: Measure, exponent: float) -> Measure:
 
 def _function(name: str, parts: list[Measure]) -> Measure:
     if name in ("min", "max", "clip", "where"):
-        return _common(parts[1:] if name == "where" else parts)
+        parts = parts[1:] if name == "where" else parts
+        units = list(dict.fromkeys(part.unit for part in parts if part.unit))
+        if len(units) > 1:
+            return Measure(mixed=f"a value in {units[0]} and one in {units[1]}")
+        return _mixed(parts) or _common(parts)
     if name in ("abs", "sqrt"):
         return parts[0] if name == "abs" else _raised(parts[0], 0.5)
     if name == "atan":

@@ -41,11 +41,14 @@ class Match:
         places: For each column or parameter that was found, what stands in its place.
         calls: The formula's model calls, each with the call that corresponds to it.
         likeness: How alike the names are, which decides between places that are alike.
+        rest: The factors of the outermost product that are no part of the formula; None if the
+            product lacks a part.
     """
 
     places: dict[str, Node] = field(default_factory=dict)
     calls: list[tuple[Call, Call]] = field(default_factory=list)
     likeness: float = 0.0
+    rest: list[Node] | None = None
 
     def __add__(self, other: "Match") -> "Match":
         places, calls = other.places | self.places, self.calls + other.calls
@@ -84,6 +87,14 @@ class Matcher:
                     found.append(match if match and self._covers(match, models) else None)
         # The factor may also divide the load, or be added as a logarithm.
         return found or [self._among(formula, nodes, factor)]
+
+    def beside(self, formula: Node, factor: str, expression: Node) -> list[Node] | None:
+        """Return the further factors of a model factor times its whole formula; or else None."""
+        self._steps = 0
+        if (Name(factor), 1.0) not in _factors(expression, self.used, _DEEPEST):
+            return None
+        match = self._product(formula, expression, factor)
+        return match.rest if match else None
 
     def nodes(self, node: Node) -> Iterator[Node]:
         """Yield every node of a part of the study, and of the definitions on which it rests."""
@@ -184,7 +195,7 @@ class Matcher:
             del others[index]
         if (rest := self._without(coefficient, others)) is None:
             return None
-        columns = defaultdict(list)
+        columns, spare, is_whole = defaultdict(list), [], True
         for base, power in (each for each in own if _is_column(each[0])):
             columns[power].append(base)
         for power, names in columns.items():
@@ -194,7 +205,11 @@ class Matcher:
                 return None
             if len(names) == 1 and nodes and not outermost:
                 nodes = [Chain(("*",) * len(nodes[1:]), tuple(nodes)) if nodes[1:] else nodes[0]]
-            total += _placed(names, nodes, by_name_only=outermost and len(own) == coefficient == 1)
+            placed = _placed(names, nodes, by_name_only=outermost and len(own) == coefficient == 1)
+            total += placed
+            is_whole &= len(placed.places) == len(names)
+            spare += [node for node in nodes if node not in placed.places.values()]
+        total.rest = [*spare, *(base for base, _ in rest)] if is_whole else None
         return total if outermost or not rest else None
 
     def _factor(self, base: Node, power: float, other: Node, other_power: float) -> Match | None:

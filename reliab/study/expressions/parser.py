@@ -1,12 +1,12 @@
 """From text to an expression tree, by recursive descent."""
 
-import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reliab.data.units import find_unit
+from reliab.data.units import NUMBER
 from reliab.errors import InputError
+from reliab.study.expressions.numbers import fraction, is_infinite, not_a_calculation, quantity
 from reliab.study.expressions.syntax import (
     COMPARISONS,
     STATISTICS,
@@ -37,8 +37,6 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE,
 )
-_UNIT_TERM = r"[^\W\d]\w*(?:(?:\^|\*\*)-?[0-9](?![0-9.]))?"
-_UNIT = re.compile(rf"\s*([%‰°]|{_UNIT_TERM}(?:[/*·]{_UNIT_TERM}){{0,4}})")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "≤": "<=", "≥": ">=", "≠": "!="})
 _QUOTES = str.maketrans("“”‘’", "\"\"''")
 _HINTS = {
@@ -74,16 +72,22 @@ def parse(source: str | float) -> Expression:
             f"the expression has {len(source):,} characters; the limit is {MAX_LENGTH:,}"
         )
     text = source.translate(_TYPOGRAPHY).translate(_QUOTES).strip()
-    return Expression(text, _Parser(text).whole())
+    if is_infinite(text):
+        raise InputError("expected a finite number")
+    parser = _Parser(text)
+    return Expression(text, parser.whole(), (*parser.slips, *not_a_calculation(text)))
 
 
-def _tokens(text: str) -> list[_Token]:
-    tokens, position = [], 0
+def _tokens(text: str, slips: list[str]) -> list[_Token]:
+    tokens: list[_Token] = []
+    position = 0
     while match := _TOKEN.match(text, position):
         kind = str(match.lastgroup)
         token, position = _Token(kind, match[kind], match.start(kind)), match.end()
         if kind == "number":
-            number, position = _quantity(float(token.text), text, position)
+            after_power_or_division = bool(tokens) and tokens[-1].text in ("/", "**")
+            found = None if after_power_or_division else fraction(text, token.column, slips)
+            number, position = found or quantity(float(token.text), text, token.column, position)
             token = token._replace(number=number)
         elif kind == "name" and token.text in RESERVED:
             token = token._replace(kind="symbol")
@@ -91,24 +95,10 @@ def _tokens(text: str) -> list[_Token]:
     return [*tokens, _Token("end", "", len(text))]
 
 
-def _quantity(value: float, text: str, position: int) -> tuple[Literal, int]:
-    """A number with the longest known unit that follows it, and where that ends."""
-    literal = Literal(value)
-    if match := _UNIT.match(text, position):
-        ends = [m.start() for m in re.finditer(r"[/·]|(?<!\*)\*(?!\*)|$", match[1])]
-        for end in reversed(ends):
-            if unit := find_unit(match[1][:end]):
-                literal = Literal(value * unit.factor, match[1][:end], unit.dimension)
-                position = match.start(1) + end
-                break
-    if not math.isfinite(literal.value):
-        raise InputError("a number is too large")
-    return literal, position
-
-
 class _Parser:
     def __init__(self, text: str) -> None:
-        self.text, self.tokens, self.index, self.depth = text, _tokens(text), 0, 0
+        self.slips: list[str] = []
+        self.text, self.tokens, self.index, self.depth = text, _tokens(text, self.slips), 0, 0
 
     @property
     def token(self) -> _Token:
@@ -178,7 +168,15 @@ class _Parser:
         number, base = self.token.number, self.atom()
         if self.token.text == "**" and number and number.unit:
             raise self.error("is the power meant for the unit? Write 10 mm2 or (10 mm) ** 2")
-        return Chain(("**",), (base, self.nested(self.signed))) if self.take("**") else base
+        if not self.take("**"):
+            return base
+        exponent = self.nested(self.signed)
+        if not (isinstance(exponent, Literal) and exponent.unit and exponent.dimension != NUMBER):
+            return Chain(("**",), (base, exponent))
+        # An exponent cannot have a unit, so in 10**6 psi it is the power's.
+        unit = quantity(1.0, exponent.unit, 0, 0)[0]
+        power = Chain(("**",), (base, Literal(round(exponent.value / unit.value, 12))))
+        return Chain(("*",), (power, unit))
 
     def atom(self) -> Node:
         if self.take("("):
@@ -196,9 +194,25 @@ class _Parser:
             return Text(token.text[1:-1])
         return self.call(token.text) if self.take("(") else Name(token.text)
 
+    def note_decimal_commas(self, function: str, commas: list[int]) -> None:
+        """Other functions take a fixed number of arguments, and so refuse a decimal comma."""
+        is_spaced = any(self.text[self.tokens[i].column + 1].isspace() for i in commas)
+        for i in commas:
+            before, _, after = self.tokens[i - 1 : i + 2]
+            pair = f"{before.text},{after.text}"
+            if re.fullmatch(r"\d+,\d+", pair) and self.text.startswith(pair, before.column):
+                are_whole = self.tokens[i - 2].text in "(," and self.tokens[i + 2].text in ",)"
+                if is_spaced or are_whole or re.match(r"0\d", after.text):
+                    self.slips.append(
+                        f"in {function}(), {pair} is read as two arguments. For one number write "
+                        "a decimal point, and no thousands comma; for two, put a space after the "
+                        "comma"
+                    )
+
     def call(self, function: str) -> Node:
         arguments: list[Node] = []
         keywords: list[str | None] = []
+        commas: list[int] = []
         while not self.take(")"):
             keyword = None
             if self.token.kind == "name" and self.tokens[self.index + 1].text == "=":
@@ -206,8 +220,12 @@ class _Parser:
                 self.index += 2
             keywords.append(keyword)
             arguments.append(self.nested(self.either))
+            if self.token.text == ",":
+                commas.append(self.index)
             if not self.take(",") and self.token.text != ")":
                 raise self.unexpected("',' or ')'")
+        if function in ("min", "max") and len(arguments) > 2:
+            self.note_decimal_commas(function, commas)
         if function not in STATISTICS:
             return Call(function, tuple(arguments), tuple(keywords))
         count = 2 if function == "quantile" else 1

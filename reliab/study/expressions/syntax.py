@@ -1,7 +1,7 @@
 """The tree of a parsed expression."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from reliab.data.units import Dimension
@@ -120,8 +120,11 @@ def is_model(node: Node) -> bool:
 
 @dataclass(frozen=True)
 class Expression:
+    """`slips` are warnings that the text may not mean what it says."""
+
     text: str
     root: Node
+    slips: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return self.text
