@@ -104,7 +104,8 @@ def trend_warnings(
     )
     marked = (p * np.isfinite(p).sum() < _SIGNIFICANT) & (np.abs(r) > _SLIGHT)
     marked[0] &= np.array([np.isfinite(x).sum() >= _FEWEST_TESTS for x in inputs.values()])
-    new, remaining = [], []
+    new: list[str] = []
+    remaining: list[str] = []
     for i, name in enumerate(inputs):
         if marked[:, i].any():
             figure = f"{r[0, i]:+.2f}" if marked[0, i] else f"{r[1, i]:+.2f} between series"

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from reliab.data.cells import is_number, is_text
@@ -46,7 +46,7 @@ def read_delimited(raw: bytes, options: TableOptions) -> Grid:
     return Grid(rows, notes=notes, delimiter=delimiter, lengths=lengths)
 
 
-def _has_row_names(text: str, rows: list[list[Cell]]) -> bool:
+def _has_row_names(text: str, rows: Sequence[Sequence[Cell]]) -> bool:
     """R's write.table quotes a name in front of each row, and leaves out its header."""
     header, *data = [row for row in rows if row] or [[]]
     if not data or any(len(row) != len(header) + 1 for row in data) or not rows[0]:
@@ -104,9 +104,7 @@ def _find_delimiter(text: str) -> str:
     if best and scores[best] > (0, 0):
         return best
     spaced = _sample(text, " ")
-    widths = {
-        len(row) for row in (spaced[1:] if _has_row_names(text, [*map(list, spaced)]) else spaced)
-    }
+    widths = {len(row) for row in (spaced[1:] if _has_row_names(text, spaced) else spaced)}
     return " " if len(widths) == 1 and widths != {1} and len(spaced) > 1 else _ONE_COLUMN
 
 

@@ -46,7 +46,7 @@ def find_summaries(
     values = np.array([[_value(rows[i][c]) for c in columns] for i in data])
     is_test, start, after_summary, tried = np.ones(len(data), bool), 0, False, 0
     for n, index in enumerate(data):
-        stands_out = unlike[n] or after_summary
+        stands_out = unlike[n] or (after_summary and data[n - 1] in found.sure)
         is_summary = False
         if (stands_out or len(data) <= _ALL_ROWS) and index + 1 != last_row and tried < _MOST_TRIED:
             tried += 1
@@ -85,11 +85,14 @@ def _chances(
     own, above, group = own[known], above[:, known], group[:, known]
     if len(above) < 2 or not own.size:
         return
+    if not stands_out and (above == own).all(axis=1).any():
+        return  # a test that repeats another
     step = np.array([_last_digit(x) for x in own])
 
     def chance(agrees: np.ndarray, each: np.ndarray) -> np.ndarray:
-        """A running number need not agree."""
+        """One column need not agree. In a row that looks like a test, only a running number."""
         fits = (~agrees).sum(axis=-1) <= (len(own) >= 4)
+        fits &= stands_out | agrees[..., 1:].all(axis=-1)
         product = np.where(agrees, np.fmin(each, 1.0), 1.0).prod(axis=-1)
         return np.where(fits, product * np.where(agrees.all(axis=-1), 1, 10 * len(own)), 1.0)
 
@@ -108,9 +111,11 @@ def _chances(
     for block in (above, group) if stands_out or len(above) > _WINDOW else ():
         if len(block) < 2:
             continue
-        yield sum_or_mean(*(np.nansum(x, axis=0) for x in (block, np.isfinite(block), block**2)))
+        totals = (np.nansum(x, axis=0) for x in (block, np.isfinite(block), block**2))
+        yield float(sum_or_mean(*totals))
         if stands_out:
-            yield from (chance(agrees(x), odds) for x, odds in _other_statistics(block, own, step))
+            for statistic, odds in _other_statistics(block, own, step):
+                yield float(chance(agrees(statistic), odds))
 
 
 def _other_statistics(

@@ -38,8 +38,11 @@ def _furthest_outside(valid: Range, arguments: Mapping[str, Any]) -> float | Non
     """Return the value furthest outside the range, or None if there is none or it is traced."""
     if any(isinstance(arguments.get(name), jax.core.Tracer) for name in _needs(valid, arguments)):
         return None
-    with jax.ensure_compile_time_eval():  # constants are checked inside `jit` too
-        value = valid.value(arguments)
+    # Python's own numbers would raise an error for 0/0.
+    numbers = {k: np.float64(x) if type(x) in (int, float) else x for k, x in arguments.items()}
+    # Constants are checked inside `jit` too.
+    with jax.ensure_compile_time_eval(), np.errstate(all="ignore"):
+        value = valid.value(numbers)
     if value is None:
         return None
     values = np.asarray(value, float).ravel()

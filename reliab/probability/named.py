@@ -59,7 +59,7 @@ class NamedVariable:
         given = Given(arguments)
         for key, value in given.items():
             given.require((value > 0) & (value < np.inf), key, "must be positive, not {}", value)
-        result = self.make(given)
+        result: Any = self.make(given)  # every load is `Reduced`, as `Maximum` needs
         if self.occurrences and "years" in given:
             result = Maximum(result, self.occurrences(given["years"]))
         return given.guard(Maximum(result, given["periods"]) if "periods" in given else result)

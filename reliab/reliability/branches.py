@@ -181,7 +181,8 @@ def _run(
         return (variable.val, False) if isinstance(variable, Literal) else known[variable]
 
     for equation in jaxpr.eqns:
-        operands, varies = ([read(v)[i] for v in equation.invars] for i in (0, 1))
+        operands = [read(v)[0] for v in equation.invars]
+        varies = [read(v)[1] for v in equation.invars]
         primitive, searched = equation.primitive, any(varies) and _is_searched(equation)
         if searched and primitive.name == "jit":
             results = _run(equation.params["jaxpr"], operands, varies, switch)

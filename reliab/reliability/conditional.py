@@ -62,7 +62,7 @@ def assess_given(
             )
         if np.isfinite(both.effective_draws):
             result = posterior.with_draw_error(result, np.nan_to_num(above), both, stands_for)
-        for i in np.flatnonzero(np.isnan(credible.ends).any(axis=1)):
+        for i in np.flatnonzero(np.isnan(credible.ends).any(axis=1)).tolist():
             result.warnings[i].append(
                 "β has no credible interval: too few posterior draws agree with the observation, "
                 "or some gave no answer."

@@ -23,8 +23,9 @@ and characteristic strengths. A study that leaves a model's range of validity ge
 does one that uses a model marked "Caution" without a calibrated model factor.
 
 The cautions count tests from two sets. The 393 beams without stirrups are `slender-beams`. The 63
-beams with stirrups have fc up to 50 MPa: 44 from `deep-beams` with a/d ≥ 2, and 19 from
-`recycled-beams` with a/d ≥ 2.4.
+beams with stirrups have fc up to 50 MPa, and do not come with reliab: 44 with a/d ≥ 2 were compiled
+by K. Megahed (github.com/kmegahed/Deep-beam-ML-models), and 19 with a/d ≥ 2.4 are from
+github.com/esaleh32/RAC.
 
 A limit on the stirrups' spacing lies a little above the code's, so that a beam at the code's limit
 passes although its depth scatters. Other rules of detailing are not checked."""

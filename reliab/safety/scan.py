@@ -54,7 +54,7 @@ def scan(
     `bounds` is (cases, 2). Values at which β is unknown are left out.
     """
     wanted = [
-        np.union1d(np.linspace(*ends, _COARSE), turns)
+        np.union1d(np.linspace(ends[0], ends[1], _COARSE), turns)
         for ends, turns in zip(bounds, _turning_points(cases, constant, bounds), strict=True)
     ]
     scans = [Scan(np.empty(0), np.empty(0))] * len(cases)

@@ -88,9 +88,10 @@ def test_the_sampler_lowers_for_cuda_without_callbacks(monkeypatch):
             return np.zeros(len(tasks[0])), np.zeros_like(tasks[0])
         first = jax.tree.map(lambda x: x[0], tasks)
         traced = jax.jit(function, static_argnums=0).trace(*static, model, *first)
-        return traced.lower(lowering_platforms=("cuda",)).as_text(), {}
+        text = traced.lower(lowering_platforms=("cuda",)).as_text()
+        return np.zeros((nuts.CHAINS, 10, tasks[0].shape[1])), text
 
     monkeypatch.setattr(nuts, "for_each", lower)
     model = task([0.1, 0.3, 0.2], [0, 0, 1], group=np.array([0, 0, 1])).model
-    text, _ = nuts.sample(model, 10, nuts.Effort(1, 0.8), 0)
+    _, text = nuts.sample(model, 10, nuts.Effort(1, 0.8), 0)
     assert "stablehlo.while" in text and "callback" not in text

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pandas as pd
@@ -68,5 +69,5 @@ def test_no_written_text_starts_a_formula(tmp_path, text):
     write_csv(pd.DataFrame({"a": [text], "b": [1]}), tmp_path / "out.csv")
     with open(tmp_path / "out.csv", encoding="utf-8-sig", newline="") as file:
         cell = list(csv.reader(file))[1][0]
-    assert cell.replace("'", "") == text.replace("'", "")
+    assert cell.replace("'", "") == re.sub("\r(?!\n)", r"\\r", text).replace("'", "")
     assert not cell.lstrip().startswith(("=", "@", "+", "-")) or not cell[1:].strip("1")

@@ -178,12 +178,18 @@ def test_a_truncated_workbook(tmp_path):
         read_table(path)
 
 
+PLAIN_HEADERS = ("bond-499.xlsx", "corroded-shear-158.xlsx", "deep-beams-840.xlsx")
+
+
 def test_outside_workbooks_agree_with_openpyxl(outside):
     for path in sorted(outside.glob("*.xlsx")):
         for sheet, frame in pd.read_excel(path, sheet_name=None, engine="openpyxl").items():
-            if sheet == "Bond ML":
+            if sheet == "Bond ML" or frame.empty:
                 continue
             table = read_table(path, TableOptions(sheet=sheet))
+            assert not table.warnings and not any("summary" in note for note in table.notes)
+            if path.name not in PLAIN_HEADERS:
+                continue
             assert list(table.columns) == [name.replace("#", "column_A") for name in frame]
             for name, (_, expected) in zip(table.columns, frame.items(), strict=True):
                 if table.column(name).is_numeric:

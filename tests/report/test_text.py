@@ -39,6 +39,7 @@ def test_the_figures_are_the_closed_forms(stored):
         "γ 1.574",
         "design value 63.52 kN",
         "nominal value 100.0 kN",
+        "γ divides the nominal value: mean(R).",
     ]
 
 

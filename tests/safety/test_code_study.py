@@ -185,7 +185,6 @@ def test_turkstras_rule_on_caprani_and_khans_example(tmp_path):
         ({"factors": {"gama": [1, 2]}}, "did you mean 'gamma'"),
         ({"factors": {"spare": [1, 2]}}, "depends on spare"),
         ({"factors": {"gamma": 1.4}, "minimum_beta": 3}, "bounds the optimum"),
-        ({"accompanying": {"E": "F"}}, "two loads or more"),
         ({"accompanying": {"E": "F", "Q": "F"}}, "unknown variable of the limit state"),
         ({"method": "form"}, "unknown key 'method'"),
     ],

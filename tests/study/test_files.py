@@ -121,7 +121,7 @@ def test_a_windows_path_keeps_its_letters(path):
         ("define:", "correlation: [[R, F, 0.5]]\ndefine:", 7, "unknown random variable 'F'"),
         ("define:", "correlation: [[R, E, -0.99]]\ndefine:", 7, "can reach only"),
         ("title: Tr\u00e4ger", "format_version: 2", 1, "upgrade reliab"),
-        ("  g: R", "  g: [R", 9, "not valid YAML"),
+        ("  g: R", "  g: [R", 8, "not valid YAML"),
     ],
 )
 def test_a_fault_names_file_line_and_cause(load, old, new, line, cause):

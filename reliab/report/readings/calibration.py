@@ -103,6 +103,7 @@ class Calibration(Reading):
             "posterior_form": "The posterior is {}.",
             "influential": "Most influential: {}.",
             "ratio_note": "{}",
+            "data_note": "{}",
         }
         return [form.format(self.attrs[key]) for key, form in forms.items() if key in self.attrs]
 

@@ -41,7 +41,7 @@ class Design(Reading):
         (table,) = super().tables(most)
         point, names = self.focus, self.points.labels("variable")
         if "partial_factor_basis" in self.points:
-            known = np.flatnonzero(np.isfinite(point["partial_factors"]))
+            known = np.flatnonzero(np.isfinite(point["partial_factors"])).tolist()
             uses = [
                 f"γ of {names[i]} {'divides' if self._is_resistance(point, i) else 'multiplies'} "
                 f"its {point['partial_factor_basis'][i]} value"

@@ -98,7 +98,8 @@ class Matcher:
 
     def nodes(self, node: Node) -> Iterator[Node]:
         """Yield every node of a part of the study, and of the definitions on which it rests."""
-        pending, seen = [node], set()
+        pending = [node]
+        seen: set[str] = set()
         while pending:
             for each in walk(pending.pop()):
                 yield each
