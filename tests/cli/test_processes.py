@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -14,6 +15,8 @@ from benchmarks.usage import usage
 from tests.helpers import COMMAND, CONFIGS, analyses, command
 
 BENCHMARK = CONFIGS / "benchmark.yaml"
+# CI lists one program of Open MPI 4 and one of Open MPI 5.
+MPIRUNS = os.getenv("RELIAB_MPIRUNS", shutil.which("mpirun") or "").split()
 STUDY = """\
 variables:
   R: {dist: lognormal, mean: 5, cov: 0.2}
@@ -45,11 +48,11 @@ def printed(text):
 def start():
     started = []
 
-    def start(*arguments):
+    def start(*arguments, prefix=()):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         # A process started in the background inherits an ignored SIGINT.
         previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-        started.append(subprocess.Popen([*COMMAND, "run", *map(str, arguments)], **pipes))
+        started.append(subprocess.Popen([*prefix, *COMMAND, "run", *map(str, arguments)], **pipes))
         signal.signal(signal.SIGINT, previous)
         return started[-1]
 
@@ -61,12 +64,15 @@ def start():
 
 @pytest.fixture
 def cluster(start, tmp_path):
-    def cluster(*arguments):
+    def cluster(*arguments, prefixes=((), ())):
         with socket.socket() as free:
             free.bind(("127.0.0.1", 0))
             address = f"127.0.0.1:{free.getsockname()[1]}"
         joined = "--distributed", "--coordinator", address, "--processes", 2, "--device", "cpu"
-        return [start(*arguments, *joined, "--rank", r, "--out", tmp_path / f"{r}") for r in (0, 1)]
+        return [
+            start(*arguments, *joined, "--rank", r, "--out", tmp_path / f"{r}", prefix=prefixes[r])
+            for r in (0, 1)
+        ]
 
     return cluster
 
@@ -79,14 +85,56 @@ def wait_for_checkpoint(folder, process):
 
 
 @pytest.mark.slow
-def test_two_processes_give_the_answer_of_one(cluster, tmp_path):
+@pytest.mark.parametrize("devices", [(2, 2), (1, 3)])
+def test_two_processes_give_the_answer_of_one(cluster, tmp_path, devices):
     (study := tmp_path / "study.yaml").write_text(STUDY)
-    first, second = cluster(study, "--json")
+    prefixes = [["env", f"JAX_NUM_CPU_DEVICES={count}"] for count in devices]
+    first, second = cluster(study, "--json", prefixes=prefixes)
     outputs = first.communicate(timeout=400), second.communicate(timeout=60)
     assert (first.returncode, second.returncode) == (0, 0), outputs
     assert printed(outputs[0][0]) == answers(analyses(study, device="cpu"))
     assert outputs[1][0] == ""
     assert (tmp_path / "0/results.nc").exists() and not (tmp_path / "1").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("mpirun", MPIRUNS or [None])
+def test_under_open_mpi(start, tmp_path, mpirun):
+    if not mpirun:
+        pytest.skip("Open MPI is not installed")
+    (study := tmp_path / "study.yaml").write_text(STUDY)
+    launch = [mpirun, "--allow-run-as-root", "--oversubscribe", "-n", "2"]
+    run = study, "--distributed", "--device", "cpu", "--json", "--out", tmp_path / "out"
+    output, errors = (process := start(*run, prefix=launch)).communicate(timeout=400)
+    assert process.returncode == 0, errors
+    assert printed(output) == answers(analyses(study, device="cpu"))
+
+
+@pytest.mark.slow
+def test_sigterm_saves_and_ends_a_distributed_run(cluster, tmp_path):
+    run = BENCHMARK, "--json", "--set", "uls.samples=1.5e9"
+    wait_for_checkpoint(tmp_path, (processes := cluster(*run))[0])
+    for process in processes:
+        process.terminate()
+    errors = [process.communicate(timeout=60)[1] for process in processes]
+    assert [process.returncode for process in processes] == [143, 143], errors
+    assert "Add --resume" in errors[0]
+    run = "run", *run, "--device", "cpu", "--out", tmp_path / "0"
+    resumed = command(*run, "--resume")
+    assert "no checkpoint" not in resumed.stderr
+    assert printed(resumed.stdout) == printed(command(*run).stdout)
+
+
+@pytest.mark.slow
+def test_a_second_run_to_a_folder_is_refused_until_the_first_is_killed(start, tmp_path):
+    run = BENCHMARK, "--device", "cpu", "--out", tmp_path / "out", "--set"
+    wait_for_checkpoint(tmp_path, first := start(*run, "uls.samples=1e12"))
+    second = command("run", *run, "uls.samples=1e7")
+    assert second.returncode == 2 and "another run is using this folder" in second.stderr
+    first.kill()
+    first.wait()
+    assert "Results are in" in command("run", *run, "uls.samples=1e7").stderr
+    assert os.listdir(tmp_path) == ["out"]
 
 
 @pytest.mark.slow
@@ -109,7 +157,7 @@ def test_one_core_and_three_devices_give_the_same_answer(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_resume_ends_with_the_answer_of_an_unbroken_run(start, tmp_path, stop):
     run = BENCHMARK, "--json", "--device", "cpu", "--out", tmp_path / "out"
     run += "--set", "uls.samples=1.5e9"
