@@ -9,7 +9,17 @@ import jax
 
 from reliab.probability import parallel
 
-PARTS = ("sampling", "studies", "scaling", "memory", "startup", "rare_events", "codecal", "solvers")
+PARTS = (
+    "sampling",
+    "studies",
+    "scaling",
+    "memory",
+    "growth",
+    "startup",
+    "rare_events",
+    "codecal",
+    "solvers",
+)
 
 
 def main(parts: list[str]) -> None:

@@ -17,7 +17,7 @@ WRONG_ROWS = """
 import contextlib, sys, jax, numpy as np
 from reliab import workarounds
 random = np.random.default_rng(0)
-M, rows = random.normal(size=(8, 8)), random.normal(size=(20_000, 8))
+M, rows = random.normal(size=(3, 3)), random.normal(size=(20_000, 3))
 with jax.enable_x64(True), workarounds.applied() if sys.argv[1] else contextlib.nullcontext():
     found = jax.jit(jax.vmap(lambda r: ((M @ r) ** 2).sum()))(rows)
 print((~np.isclose(found, ((rows @ M.T) ** 2).sum(axis=1))).sum())

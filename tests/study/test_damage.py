@@ -1,13 +1,16 @@
 """Stored files that are damaged, locked or left behind, and what other platforms would do."""
 
 import errno
+import io
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import reliab
+from reliab.cli import output
 from reliab.study import checkpoint, lock, store
 from tests.helpers import STANDARD, command
 
@@ -129,8 +132,12 @@ def test_control_characters_reach_no_file(tmp_path):
     assert "Beam \\x1b[2J\\x07" in page and not {"\x1b", "\x07"} & set(page)
 
 
-@pytest.mark.slow
-def test_a_terminal_without_greek_letters(tmp_path):
-    (tmp_path / "s.yaml").write_text(FILE)
-    done = command("run", "s.yaml", cwd=tmp_path, PYTHONIOENCODING="ascii")
-    assert done.returncode == 0 and "beta" in done.stdout and "\\u" not in done.stdout
+@pytest.mark.parametrize(("is_terminal", "beta"), [(True, b"beta"), (False, "β".encode())])
+def test_greek_letters_under_the_code_page_of_windows(monkeypatch, is_terminal, beta):
+    stream = io.TextIOWrapper(written := io.BytesIO(), encoding="cp1252")
+    stream.isatty = lambda: is_terminal
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    output.prepare_streams()
+    output.say("β 3.8")
+    assert written.getvalue() == beta + b" 3.8\n"
