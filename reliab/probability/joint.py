@@ -6,15 +6,18 @@ from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 from jax.scipy.linalg import solve_triangular
 from jax.typing import ArrayLike, DTypeLike
 
 from reliab.probability import nataf, streams
-from reliab.probability.distribution import Distribution
+from reliab.probability.distribution import Distribution, traced
 
 Values = Mapping[str, Array]
 Correlation = Sequence[tuple[str, str, Any]]
+
+_FEW = 24
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,35 @@ class Joint:
 
     def from_normal(self, u: Array) -> dict[str, Array]:
         """The inputs at independent standard normal coordinates, along the last axis of `u`."""
+        if len(self.marginals) > _FEW:
+            return self._from_normal_in_groups(u)
         z = self._correlate({name: u[..., i] for i, name in enumerate(self.marginals)})
         return {name: each.from_normal(z[name]) for name, each in self.marginals.items()}
+
+    def _from_normal_in_groups(self, u: Array) -> dict[str, Array]:
+        """Treat inputs of one family as a vector. One by one, they take gigabytes to compile."""
+        place = {name: i for i, name in enumerate(self.marginals)}
+        if self.factor is not None:
+            index = np.array([place[name] for name in self.correlated])
+            # XLA would multiply two constants while it compiles, which takes seconds.
+            factor = jax.lax.optimization_barrier(self.factor.T)
+            mixed = jnp.matmul(u[..., index], factor, precision="highest")
+            u = u.at[..., index].set(mixed)
+        groups: dict[Any, list[str]] = {}
+        for name, each in self.marginals.items():
+            leaves, form = jax.tree.flatten(each)
+            is_plain = all(np.ndim(leaf) == 0 for leaf in leaves)
+            groups.setdefault(form if is_plain else name, []).append(name)
+        found = {}
+        for names in groups.values():
+            if len(names) == 1:
+                found[names[0]] = self.marginals[names[0]].from_normal(u[..., place[names[0]]])
+                continue
+            stacked = jax.tree.map(_stacked, *(self.marginals[name] for name in names))
+            z = jnp.moveaxis(u[..., np.array([place[name] for name in names])], -1, 0)
+            x = jax.vmap(lambda each, row: each.from_normal(row))(stacked, z)
+            found |= dict(zip(names, jnp.unstack(jax.lax.optimization_barrier(x)), strict=True))
+        return {name: found[name] for name in self.marginals}
 
     def importance(self, direction: Array) -> Array:
         """A direction in u as a unit vector that does not depend on the order of the inputs."""
@@ -93,6 +123,10 @@ class Joint:
             terms = [self.factor[i, j] * u[names[j]] for j in range(i + 1)]
             z[name] = sum(terms[1:], terms[0])
         return z
+
+
+def _stacked(*leaves: Any) -> Any:
+    return (jnp if traced(leaves) else np).stack(leaves)
 
 
 def cast(tree: Any, dtype: DTypeLike) -> Any:

@@ -20,6 +20,7 @@ from reliab.probability.families import (
     Uniform,
     Weibull,
 )
+from reliab.probability.joint import Joint
 
 U = np.linspace(-8, 8, 65)
 FAR = np.linspace(-37, 37, 65)
@@ -196,3 +197,29 @@ def test_any_family_can_be_truncated_and_maximised(ours, oracle):
     lower = oracle.ppf(0.3)
     x = np.asarray(Maximum(Truncated(ours, lower), 50.0).from_normal(U))
     assert_allclose(x, oracle.isf(-0.7 * np.expm1(special.log_ndtr(U) / 50)), rtol=1e-9)
+
+
+@pytest.mark.slow
+def test_many_inputs_are_mapped_in_groups_as_they_are_one_by_one(x64):
+    def several(i):
+        return [
+            LogNormal(1.0, 0.1 * i),
+            Gumbel(90.0, 5.0 * i),
+            Gamma(1.0 + i, 2.0),
+            Shifted(Weibull(2.0 + i, 2.0), 1.0),
+            Maximum(Normal(3.0, 1.0), 10.0 * i),
+            Exp(StudentT(4.0 + i, 0.0, 0.1)),
+        ]
+
+    marginals = {f"x{i}{j}": x for i in range(1, 6) for j, x in enumerate(several(i))}
+    joint = Joint.of(marginals, [("x10", "x30", 0.4), ("x30", "x21", -0.3)])
+    u = np.random.default_rng(0).normal(size=(7, 30))
+    z = dict(zip(marginals, u.T, strict=True))
+    z |= dict(
+        zip(
+            joint.correlated, joint.factor @ np.array([z[n] for n in joint.correlated]), strict=True
+        )
+    )
+    found = jax.jit(joint.from_normal)(u)
+    for name, each in marginals.items():
+        assert_allclose(found[name], each.from_normal(z[name]), rtol=1e-9)
