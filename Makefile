@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 # pip does this for an ordinary installation, but not for an editable one.
 BYTECODE := @$(BIN)/python -m compileall -q reliab
 
-.PHONY: demo test test-slow lint wheel-check bench results notebooks docs
+.PHONY: demo test test-slow lint wheel-check versions-check bench results notebooks docs
 
 demo: .venv/.installed
 	$(BIN)/reliab run configs/slender-beam.yaml
@@ -23,6 +23,9 @@ lint: .venv/.installed-dev
 
 wheel-check: .venv/.installed-dev
 	bash .ci/wheel $(BIN)/python
+
+versions-check: .venv/.installed-dev
+	bash .ci/versions $(BIN)/uv
 
 bench: .venv/.installed-dev
 	$(BYTECODE)

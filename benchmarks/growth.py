@@ -18,7 +18,7 @@ def many_variables(count: int, correlated: bool, method: str = "auto") -> dict[s
     limit = count + 5 * 0.2 * np.sqrt(count * (1 + rho * (count - 1)))
     task = {"kind": "reliability", "limit_state": f"{limit} - ({'+'.join(names)})"}
     return {
-        "variables": dict.fromkeys(names, {"dist": "lognormal", "mean": 1, "cov": 0.2}),
+        "variables": {name: {"dist": "lognormal", "mean": 1, "cov": 0.2} for name in names},
         "correlation": [[*pair, rho] for pair in itertools.combinations(names, 2) if correlated],
         "analyses": {"a": task | {"method": method}},
     }

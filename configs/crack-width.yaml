@@ -1,5 +1,6 @@
 # How wide do shear cracks get, and what margin does a calculated width need?
 # Rehm's paper lists no single tests, only their number, mean and scatter.
+# The widths are those at first loading. They grow under a sustained or repeated load.
 # Run it with:  reliab run crack-width.yaml
 format_version: 1
 title: Shear crack width by Rehm's model
@@ -14,7 +15,8 @@ variables:
   cover: {dist: lognormal, mean: 25, std: 5}
   phi: 10                                           # two-legged ribbed stirrups
   s: 150
-  theta: {from: tests}
+  theta: {from: tests}                              # lognormal
+  ratio: {dist: normal, mean: 1.08, cov: 0.45}      # model/test, taken as normal
 
 define:
   w: theta * rehm_crack_width(V, bw, d, x, cube, cover, phi, s)
@@ -28,10 +30,13 @@ analyses:
     kind: fractiles
     of: w
     p: [0.05, 0.5, 0.95]
-  gamma:                                            # a wide crack is the unsafe side
+  gamma: &factor                                    # a wide crack is the unsafe side
     kind: safety-factor
     of: w
     side: effect
     nominal: rehm_crack_width(V=mean(V), bw, d=mean(d), x, cube=mean(cube), cover=mean(cover), phi, s)
-    target_beta: 1.5                                # irreversible serviceability, 50 years
+    target_beta: 1.5                                # at first loading
     alpha: 1                                        # the limit on the width is certain
+  gamma-normal:                                     # the same with the other form of the scatter
+    <<: *factor
+    of: rehm_crack_width(V, bw, d, x, cube, cover, phi, s) / max(ratio, 0.05)

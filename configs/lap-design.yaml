@@ -1,6 +1,6 @@
 # Anchorage: the lap length, and the ties, that give a splice of 25 mm bars a target β.
-# The strength is a power law fitted to Robinson's 36 tests, which had laps of 500 to 1000 mm
-# in one concrete, and stopped at 441 MPa. The bar stresses are an example.
+# The strength is a power law fitted to Robinson's 36 tests, which had effective laps of 500 to
+# 1000 mm in one concrete, and stopped at 441 MPa. The bar stresses are an example.
 format_version: 1
 title: Lap length and ties for a target reliability
 seed: 1
@@ -12,12 +12,13 @@ variables:
   a2: {from: tests, parameter: a2}
   a3: {from: tests, parameter: a3}
   tie_fraction: 0.25                      # of the ties that Robinson's truss asks for
-  lap: 750 mm
+  built_lap: 850 mm                       # the length to build
   tie: 8 mm
   sigma_G: {dist: normal, mean: 150 MPa, cov: 0.10}       # the bar's stress under permanent load
   sigma_Q: {dist: gumbel, mean: 60 MPa, cov: 0.30}        # and its 50-year maximum on top
 
 define:
+  lap: built_lap - 100 mm                 # the effective length, which the table of tests gives
   strength: theta * 441.3 MPa * (tie_fraction / 0.25)**a1 * (lap / 750)**a2 * (tie / 8)**a3
   margin: strength - (sigma_G + sigma_Q)
 
@@ -33,8 +34,8 @@ analyses:
       a3: {dist: normal, mean: 0, std: 2}
   length:                                 # for given ties
     kind: design
-    solve: lap
-    between: [400 mm, 1500 mm]
+    solve: built_lap
+    between: [500 mm, 1600 mm]
     limit_state: margin
     target_beta: RC2
     sweep: {tie_fraction: [0.1875, 0.25, 0.375]}
@@ -44,4 +45,4 @@ analyses:
     between: [0.1, 1]
     limit_state: margin
     target_beta: RC2
-    sweep: {lap: [750 mm, 1000 mm]}
+    sweep: {built_lap: [850 mm, 1100 mm]}

@@ -15,6 +15,7 @@ variables:
   d_nom: mean(d)
   fck: characteristic(fc)
   theta_ec2_2004: {from: tests-ec2-2004}
+  theta_tno: {dist: lognormal, mean: 1.13688, cov: 0.23777}   # from other tests: see tno-shear.yaml
   theta_ec2_2023: {from: tests-ec2-2023}
   theta_mc2010: {from: tests-mc2010}
   theta_aci_318_19: {from: tests-aci-318-19}
@@ -34,6 +35,10 @@ analyses:
   ec2-2004:
     <<: &factor {kind: safety-factor, target_beta: RC2-50, target_cov: 0.03, more_tests: []}
     of: theta_ec2_2004 * ec2_2004_shear(bw, d, As, fc)
+    nominal: ec2_2004_shear(bw, d=d_nom, As, fc=fck)
+  ec2-2004-tno:
+    <<: *factor
+    of: theta_tno * ec2_2004_shear(bw, d, As, fc)
     nominal: ec2_2004_shear(bw, d=d_nom, As, fc=fck)
 
   tests-ec2-2023:

@@ -2,8 +2,8 @@
 # EN 1992-1-1:2004 (γc = 1.5) and in EN 1992-1-1:2023 (γV = 1.4), and where is β lowest?
 # Each formula is first calibrated on 393 beams, with a trend in the depth.
 #
-# This is an example, not a proposal for a code: the situations have equal weights, the strength is
-# that of cylinders, and the only variable load is an imposed one.
+# This is an example, not a proposal for a code: the situations have equal weights, and the only
+# variable load is an imposed one. The last four analyses show how much the assumptions matter.
 #
 # Run it with:  reliab run shear-gamma-c.yaml
 format_version: 1
@@ -32,13 +32,19 @@ variables:                        # N, mm and MPa
   theta_2004: {from: tests-2004, at: {d: d}}
   theta_2023: {from: tests-2023, at: {d: d}}
 
+  d_site: {dist: normal, mean: depth - 10, std: 10}  # JCSS has 10 mm above the nominal depth
+  in_situ: {dist: lognormal, mean: 0.95, cov: 0.12}  # the structure's strength over the cylinders'
+  theta_site_2004: {from: tests-2004, at: {d: d_site}}
+  theta_site_2023: {from: tests-2023, at: {d: d_site}}
+
   theta_E: {model: jcss-frame-shear}
   G: {dist: normal, mean: G_k, cov: 0.10}
   Q: {dist: gumbel, mean: Q_k / 1.35, cov: 0.26}     # JCSS CodeCal's imposed load, over 50 years
   theta_Q: {dist: lognormal, mean: 1, cov: 0.10}
 
 define:
-  V_Ed: 1.35 * G_k + 1.5 * Q_k
+  V_Ed: 1.35 * G_k + 1.5 * Q_k                       # EN 1990, Eq. (6.10), and (6.10a/b) below
+  V_Ed_ab: max(1.35 * G_k + 1.5 * 0.7 * Q_k, 0.85 * 1.35 * G_k + 1.5 * Q_k)
   V_E: theta_E * (G + theta_Q * Q)
 
 analyses:
@@ -55,7 +61,7 @@ analyses:
     predicted: ec2_2023_shear(bw, d, As, fc, a)
     trend: d
 
-  code-2004:
+  code-2004: &code-2004
     kind: code-calibration
     situations: &members          # within the range of the tests
       depth: [250, 400, 600, 800, 1000]
@@ -69,7 +75,7 @@ analyses:
     target_beta: RC2
     factors:
       gamma_c: [1, 2.5]
-  code-2023:
+  code-2023: &code-2023
     kind: code-calibration
     situations: *members
     design_equation: >-
@@ -80,3 +86,17 @@ analyses:
     target_beta: RC2
     factors:
       gamma_v: [1, 2.5]
+
+  site-2004: &site-2004           # with a low depth, and the strength in the structure
+    <<: *code-2004
+    limit_state: theta_site_2004 * ec2_2004_shear(bw, d=d_site, As, fc=in_situ * fc) - V_E
+  site-2023: &site-2023
+    <<: *code-2023
+    limit_state: theta_site_2023 * ec2_2023_shear(bw, d=d_site, As, fc=in_situ * fc, a) - V_E
+  site-ab-2004:                   # and with the lower design load of (6.10a/b) as well
+    <<: *site-2004
+    design_equation: ec2_2004_shear(bw=width, d=depth, As=steel, fc=fck, gamma_c) == V_Ed_ab
+  site-ab-2023:
+    <<: *site-2023
+    design_equation: >-
+      ec2_2023_shear(bw=width, d=depth, As=steel, fc=fck, a, gamma_v, gamma_s=1.15) == V_Ed_ab

@@ -1,10 +1,11 @@
 # Serviceability: the stirrup spacing that holds the shear cracks under 0.3 mm at β = 1.5,
 # over a range of shear stress. The model factor comes from Rehm's summary of 67 beams.
+# Rehm measured widths at first loading, so β holds for first loading only. This is not the check of
+# EN 1990 over 50 years, which also needs the load's maximum and the growth of the cracks.
 # Strength limits the spacing separately; this study does not check it.
 format_version: 1
-title: Stirrup spacing for a crack width of 0.3 mm
+title: Stirrup spacing for a crack width of 0.3 mm at first loading
 seed: 1
-reference_period: 50
 
 variables:
   tau: 2 MPa                                        # the mean shear stress in service, V/(bw z)
@@ -31,6 +32,6 @@ analyses:
     solve: s
     between: [30 mm, 400 mm]
     limit_state: 0.3 mm - w
-    target_beta: serviceability                     # β = 1.5 over 50 years
+    target_beta: 1.5
     target_cov: 0.01
     sweep: {tau: {start: 1.5 MPa, stop: 3.5 MPa, count: 5}}

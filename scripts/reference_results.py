@@ -23,6 +23,7 @@ STUDIES = sorted(path.stem for path in (ROOT / "configs").glob("*.yaml"))
 
 # The analysis that a study's figure shows, where that is not its last.
 _SHOWN = {
+    "crack-width": "gamma",
     "fibre-beams": "bounded",
     "lap-design": "length",
     "lap-splices": "censored",
@@ -32,7 +33,7 @@ _SHOWN = {
     "shear-models": "ranking",
     "slender-beam": "tests",
 }
-_LEFT_OUT = {"seconds", "compile_seconds", "residual_trends", "predictive_check", "influential"}
+_LEFT_OUT = {"seconds", "compile_seconds", "predictive_check", "influential"}
 
 
 def run(name: str, folder: Path) -> xr.DataTree:

@@ -32,7 +32,8 @@ def solved(*, x):
     return v[0] + jnp.linalg.cholesky(K)[0, 0] ** 2 - K[0, 0]
 
 names = [f"x{i}" for i in range(8)]
-task = {"kind": "reliability", "method": "form", "limit_state": " - ".join([sys.argv[1], *names[1:]])}
+g = " - ".join([sys.argv[1], *names[1:]])
+task = {"kind": "reliability", "method": "form", "limit_state": g}
 found = reliab.run({
     "variables": {"k": 12} | {n: {"dist": "normal", "mean": 1, "std": 0.4} for n in names},
     "correlation": [[a, b, 0.3] for a, b in zip(names, names[1:])],

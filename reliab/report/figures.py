@@ -19,7 +19,7 @@ from matplotlib.layout_engine import TightLayoutEngine
 
 from reliab import plots
 from reliab.report.drawing.calibration import inputs, parameters
-from reliab.report.drawing.canvas import MOST_BARS
+from reliab.report.drawing.canvas import MOST_BARS, thin_ticks
 from reliab.report.points import Points, child
 from reliab.report.readings.base import listed
 from reliab.report.readings.code_calibration import blocks
@@ -56,6 +56,8 @@ class Plate:
             TightLayoutEngine(pad=0.6, h_pad=1.2, w_pad=1.6).execute(
                 figure
             )  # once, not at each save
+            for ax in figure.axes:
+                thin_ticks(ax)
         return figure
 
     def svg(self, salt: str) -> str:

@@ -1,6 +1,5 @@
 """report.html: one file, with no script and nothing to fetch."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import resources
@@ -19,8 +18,8 @@ from reliab.report.tables import Table
 _ROWS = 30
 _DETAIL_ROWS = 100
 # So that a large study's page stays quick to draw and small enough to send.
-_OF_A_KIND_WITH_ALL_FIGURES = 4
-_WITH_KEY_FIGURE = 40
+_PANELS_IN_ALL = 120  # after these, an analysis has only its key figure
+_WITH_KEY_FIGURE = 60
 
 
 @dataclass
@@ -42,11 +41,10 @@ class _Section:
 def page(results: xr.DataTree) -> str:
     groups = results.children
     sections = [_section(name, group) for name, group in groups.items()]
-    seen: Counter[str] = Counter()
+    panels = 0
     for index, (section, group) in enumerate(zip(sections, groups.values(), strict=True)):
-        seen[kind := group.attrs["kind"]] += 1
-        most = None if seen[kind] <= _OF_A_KIND_WITH_ALL_FIGURES else 1
-        _illustrate(section, group, str(index), most if index < _WITH_KEY_FIGURE else 0)
+        most = None if panels < _PANELS_IN_ALL else int(index < _WITH_KEY_FIGURE)
+        panels += _illustrate(section, group, str(index), most)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -83,12 +81,16 @@ def _section(name: str, group: xr.DataTree) -> _Section:
     return section
 
 
-def _illustrate(section: _Section, group: xr.DataTree, salt: str, most: int | None) -> None:
+def _illustrate(section: _Section, group: xr.DataTree, salt: str, most: int | None) -> int:
+    """Add the figures to the section, and return how many panels they have."""
+    panels = 0
     try:
         found = plates(group)
         for index, plate in enumerate(found[:most]):
             section.figures.append((plate.caption, plate.svg(f"{salt}.{index}")))
+            panels += len(plate.panels)
         if len(section.figures) < len(found):
             section.remarks.append("Further figures are left out for space: see reliab.plots.")
     except Exception as error:  # likewise
         section.remarks.append(f"A figure is missing. {mishap(error)}")
+    return panels

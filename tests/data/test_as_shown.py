@@ -73,8 +73,14 @@ def test_a_value_hidden_under_a_merged_cell_is_not_used(tmp_path):
 
 @pytest.mark.parametrize(
     ("header", "code", "factor"),
-    [("V", '0.0 "kN"', 1e3), ("V", "0\\ \\k\\N", 1e3), ("V (kN)", '0.0 "kN"', 1e3)]
-    + [("V", '#,##0, "kN"', 1), ("V", "0.00", 1), ("V", '0 "approx."', 1)],
+    [
+        ("V", '0.0 "kN"', 1e3),
+        ("V", "0\\ \\k\\N", 1e3),
+        ("V (kN)", '0.0 "kN"', 1e3),
+        ("V", '#,##0, "kN"', 1),
+        ("V", "0.00", 1),
+        ("V", '0 "approx."', 1),
+    ],
 )
 def test_the_unit_of_a_cell_format(tmp_path, header, code, factor):
     def formatted(sheet):

@@ -179,7 +179,11 @@ def _name(ax: Axes, x: np.ndarray, y: np.ndarray, tests: xr.Dataset) -> None:
     rings, names = [], []
     for i, marker in zip(np.argsort(-tests["influence"].values), "osD", strict=False):
         rings += ax.plot(x[i], y[i], marker, color="black", fillstyle="none", markeredgewidth=0.7)
-        names.append(literal(str(tests["label"].values[i]) or f"row {tests['row'].values[i]}"))
+        label, row = str(tests["label"].values[i]), f"row {tests['row'].values[i]}"
+        if label and ((tests["label"].values == label).sum() > 1 or len(label) > 36):
+            names.append(f"{literal(label, 36)} ({row})")
+        else:
+            names.append(literal(label or row))
     key = Legend(ax, rings, names, title="most influential", loc="lower right", frameon=False)
     ax.add_artist(key).set_in_layout(False)
 

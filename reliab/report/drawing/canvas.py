@@ -1,5 +1,6 @@
 """What all plots share. Colour never stands alone: a line's dashes or a marker repeat it."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -113,6 +114,20 @@ def logarithmic(ax: Axes, which: str, values: Any) -> None:
         axis.set_major_locator(LogLocator(subs=steps, numticks=9))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(_plain_tick))
+
+
+def thin_ticks(ax: Axes) -> None:
+    """Keep every second tick of the x axis, until no labels touch. The layout must be final."""
+    low, high = sorted(ax.get_xlim())
+    while (
+        len(labels := [t for t in ax.get_xticklabels() if low <= t.get_position()[0] <= high]) > 2
+    ):
+        boxes = [label.get_window_extent().padded(2) for label in labels]
+        if not any(a.overlaps(b) for a, b in itertools.pairwise(boxes)):
+            return
+        ax.set_xticks(
+            [t.get_position()[0] for t in labels[::2]], [t.get_text() for t in labels[::2]]
+        )
 
 
 def _plain_tick(x: float, _: int) -> str:
