@@ -114,7 +114,8 @@ def data(name: str | None) -> None:
         say(columns([(each.name, each.title) for each in DATASETS.values()]))
         return
     found = _find("data set", name, DATASETS)
-    notes = (found.description, f"Credit: {found.credit}", f"Licence: {found.licence}")
+    described = f"{found.description} {found.selection}".rstrip()
+    notes = (described, f"Credit: {found.credit}", f"Licence: {found.licence}")
     parts = [f"{found.name}: {found.title}", *(textwrap.fill(note, 100) for note in notes)]
     quirks = (textwrap.fill(f"- {each}", 100, subsequent_indent="  ") for each in found.quirks)
     cautions = "\n".join(["Before you use it:", *quirks])

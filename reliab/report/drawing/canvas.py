@@ -119,15 +119,13 @@ def logarithmic(ax: Axes, which: str, values: Any) -> None:
 def thin_ticks(ax: Axes) -> None:
     """Keep every second tick of the x axis, until no labels touch. The layout must be final."""
     low, high = sorted(ax.get_xlim())
-    while (
-        len(labels := [t for t in ax.get_xticklabels() if low <= t.get_position()[0] <= high]) > 2
-    ):
-        boxes = [label.get_window_extent().padded(2) for label in labels]
-        if not any(a.overlaps(b) for a, b in itertools.pairwise(boxes)):
+    while True:
+        labels = [each for each in ax.get_xticklabels() if low <= each.get_position()[0] <= high]
+        boxes = [each.get_window_extent().padded(2) for each in labels]
+        if len(labels) <= 2 or not any(a.overlaps(b) for a, b in itertools.pairwise(boxes)):
             return
-        ax.set_xticks(
-            [t.get_position()[0] for t in labels[::2]], [t.get_text() for t in labels[::2]]
-        )
+        kept = labels[::2]
+        ax.set_xticks([each.get_position()[0] for each in kept], [each.get_text() for each in kept])
 
 
 def _plain_tick(x: float, _: int) -> str:
