@@ -14,8 +14,7 @@ from reliab.calibration.exact import Exact
 from reliab.calibration.model import Model
 from reliab.calibration.sampled import Sampled
 from reliab.calibration.summary import Summary
-from reliab.calibration.task import Task
-from reliab.errors import InputError
+from reliab.calibration.task import Task, check_draws
 from reliab.numerics import in_float64
 from reliab.probability import streams
 
@@ -55,8 +54,7 @@ def infer(
     task: Task, draws: int, seed: streams.Seed, v_rt: float, descriptions: dict[str, str]
 ) -> Fit:
     """`descriptions` say how to record the given priors; by default, by their fractiles."""
-    if not 100 <= draws <= 10**6:
-        raise InputError("expected between 100 and 1 000 000 draws", "draws")
+    check_draws(task, draws)
     model = task.model
     if task.is_exact and model.rows:  # the sampler needs only the sufficient statistics
         own = Summary.of(np.log(task.observed / task.predict({})))

@@ -24,6 +24,7 @@ from reliab.calibration.trends import Covariate, slope
 from reliab.errors import InputError, unknown
 from reliab.probability.distribution import Distribution
 
+_MOST_EFFECTS = 80_000_000  # series × draws
 _POSITIVE = ("sigma", "tau", "df")
 _SPARE_TESTS = 5  # beyond the number of parameters, for a flat prior to be safely proper
 _USUAL_SCATTER = 0.2
@@ -319,3 +320,15 @@ def require_same(tests: Mapping[str, tuple[np.ndarray, np.ndarray]]) -> None:
             cause = f"{first} and {name} censor different tests"
         if cause:
             raise InputError(f"{cause}; only calibrations of the same rows can be compared")
+
+
+def check_draws(task: Task, draws: int) -> None:
+    """Refuse a posterior that would not fit in memory."""
+    if not 100 <= draws <= 10**6:
+        raise InputError("expected between 100 and 1 000 000 draws", "draws")
+    if task.group is not None and (count := len(task.series[0])) * draws > _MOST_EFFECTS:
+        raise InputError(
+            f"{count} series times {draws} draws is more than the limit of 80 million: ask for "
+            "fewer draws, or join series",
+            "group",
+        )

@@ -18,6 +18,7 @@ COSTLY = (simulated.truncation, simulated.outliers, simulated.summary, simulated
     "feature",
     [pytest.param(f, marks=[pytest.mark.slow] * (f in COSTLY)) for f in simulated.FEATURES],
 )
+@pytest.mark.slow
 def test_known_parameters_are_recovered(feature):
     given, truth = feature(np.random.default_rng(1), 400)
     fit = calibrate(**given)
@@ -52,6 +53,7 @@ def test_intervals_cover_at_their_stated_rate(feature, monkeypatch):
         assert ((fewest <= covered) & (covered <= most)).all(), (level, covered)
 
 
+@pytest.mark.slow
 def test_a_leading_factor_beside_mu_is_not_identified():
     given, _ = simulated.coefficients(np.random.default_rng(1), 50)
     given["parameters"]["k"] = distribution("uniform", lower=0.5, upper=2)

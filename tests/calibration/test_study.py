@@ -83,6 +83,7 @@ def test_six_tests_give_the_student_t_closed_form():
     assert (np.abs(reached - [0.001, 0.05]) < 4 * np.sqrt(np.array([0.001, 0.05]) / 2e6)).all()
 
 
+@pytest.mark.slow
 def test_robinson_s_splices():
     """Against censored maximum likelihood, from which a posterior mean differs a little."""
     checked = load_study(CONFIGS / "lap-splices.yaml")
@@ -117,6 +118,7 @@ def test_a_missing_value_never_reaches_the_posterior():
     assert any("1 row(s) left out for want of a value of V" in w for w in found["warnings"])
 
 
+@pytest.mark.slow
 def test_series_named_once_are_pointed_to_fill_down():
     data = pd.DataFrame({"V": SIX, "lab": ["A", None, "B", "B", "C", "C"]})
     results = reliab.run(study(data=data, observed="V", predicted=100, group="lab"))
@@ -146,6 +148,7 @@ def test_a_changed_model_is_not_taken_from_the_cache():
     assert ratio(1.0) == pytest.approx(2 * ratio(2.0).item())
 
 
+@pytest.mark.slow
 def test_comparison_in_a_study():
     plain = {"kind": "calibration", **BEAMS, "predicted": "sqrt(fc) * bw * d / 6"}
     others = {"ranking": {"kind": "comparison", "of": ["plain", "tests"]}, "plain": plain}
@@ -258,3 +261,10 @@ def test_several_features_at_once_reach_a_reliability_analysis():
     nodes, weights = np.polynomial.hermite_e.hermegauss(30)
     below = stats.t.cdf(np.log(0.7), df, mu + p * np.log(1.3) + tau * nodes[:, None], sigma)
     assert results["uls"]["pf"] == pytest.approx(weights @ below.mean(1) / weights.sum(), rel=0.04)
+
+
+def test_too_many_series_are_refused_before_any_sampling():
+    data = pd.DataFrame({"lab": np.arange(400) // 2, "y": 1 + np.arange(400) % 7})
+    tests = dict(kind="calibration", data=data, observed="y", predicted=4, group="lab", draws=10**6)
+    with pytest.raises(reliab.InputError, match="200 series times 1000000 draws"):
+        reliab.run({"analyses": {"t": tests}})

@@ -79,6 +79,7 @@ def test_a_gpu_is_used_or_its_absence_is_said(reliab, tmp_path):
 
 
 @pytest.mark.parametrize("name", [path.stem for path in sorted(CONFIGS.glob("*.yaml"))])
+@pytest.mark.slow
 def test_every_example_can_be_copied_and_is_valid(reliab, name):
     assert name in reliab("new")[1]
     assert reliab("new", name)[0] == 0

@@ -181,6 +181,7 @@ def test_a_truncated_workbook(tmp_path):
 PLAIN_HEADERS = ("bond-499.xlsx", "corroded-shear-158.xlsx", "deep-beams-840.xlsx")
 
 
+@pytest.mark.slow
 def test_outside_workbooks_agree_with_openpyxl(outside):
     for path in sorted(outside.glob("*.xlsx")):
         for sheet, frame in pd.read_excel(path, sheet_name=None, engine="openpyxl").items():

@@ -48,6 +48,7 @@ def random_beams(count, stirrups):
 
 @both_forms
 @pytest.mark.parametrize("stirrups", [0, 1])
+@pytest.mark.slow
 def test_against_nested_root_finding(form, stirrups):
     count = 8 if form == "equations" and not stirrups else 40
     beams = random_beams(count, stirrups)

@@ -82,6 +82,7 @@ def test_a_situation_without_a_design_is_named_and_not_dropped(column):
     assert "1 of 3 situations, such as situation 1" in found.warnings[0]
 
 
+@pytest.mark.slow
 def test_an_optimum_beyond_the_designs_that_exist_is_distrusted():
     found = calibrate_code(code(largest=np.full(3, 1.3)), AIM, GAMMA)
     assert not found.converged

@@ -25,6 +25,7 @@ def run(study, analysis):
     return found, results[analysis]["situations"].to_dataset().to_dataframe()
 
 
+@pytest.mark.slow
 def test_codecal():
     """To four decimals from a separate FORM run; CodeCal prints 3.741, 1.215, 1.750 and 3.809."""
     found, table = run(ROOT / "configs" / "codecal.yaml", "code")

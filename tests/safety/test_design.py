@@ -26,6 +26,7 @@ def test_sorensens_example():
         assert [column[i][j] for column in columns] == pytest.approx(row, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_caprani_and_khans_example():
     found = analyses(CONFIGS / "caprani-khan.yaml")["member"]
     assert found["value"] == pytest.approx(3.0477, abs=5e-4)

@@ -25,6 +25,7 @@ def run(calibration=(), **further):
     return analyses({"variables": variables, "analyses": {"tests": tests, **further}})
 
 
+@pytest.mark.slow
 def test_fractiles_and_pf_match_students_t():
     p = [1e-6, 0.001, 0.05, 0.5]
     found = run(
@@ -42,6 +43,7 @@ def test_fractiles_and_pf_match_students_t():
     assert f["credible"][2] == pytest.approx(fractile, rel=0.01)
 
 
+@pytest.mark.slow
 def test_gamma_with_its_credible_interval_shares_and_more_tests():
     found = run(g={"kind": "safety-factor", "of": "theta", "nominal": 1, "target_beta": 3.8})["g"]
     p = stats.norm.cdf(-3.04)
@@ -57,12 +59,14 @@ def test_gamma_with_its_credible_interval_shares_and_more_tests():
     assert found["shares"] == pytest.approx(shares, abs=0.005)
 
 
+@pytest.mark.slow
 def test_two_references_share_the_posterior_and_not_the_scatter():
     found = run(r={"kind": "reliability", "limit_state": "theta / other - c"})["r"]
     pf = stats.t(N - 1, 0, S * np.sqrt(2)).cdf(np.log(0.5))
     assert near(pf, found["pf"], found["pf_interval"])
 
 
+@pytest.mark.slow
 def test_an_observation_on_one_member_informs_about_another():
     analysis = {"kind": "reliability", "limit_state": "theta - 0.8", "given": "other < 0.9"}
     found = run(r=analysis | {"target_cov": 0.02})["r"]
@@ -84,6 +88,7 @@ def test_a_posterior_of_draws_carries_its_error_and_admits_when_few_draws_decide
     assert near(found["form"]["pf"][0], found["r"]["pf"][0], found["r"]["pf_interval"][0], 1)
 
 
+@pytest.mark.slow
 def test_the_first_study_reproduces_an_independent_calculation():
     found = analyses(CONFIGS / "slender-beam.yaml")
     tests, capacity, gamma, uls = found.values()
@@ -97,6 +102,7 @@ def test_the_first_study_reproduces_an_independent_calculation():
     assert not capacity["warnings"] + gamma["warnings"] + uls["warnings"]
 
 
+@pytest.mark.slow
 def test_leaving_the_tests_or_the_formula_is_warned_of():
     def warnings(of):
         settings = {"define.VR": of, "analyses": {"tests": tests, "f": fractiles}}

@@ -12,6 +12,7 @@ MARGIN = {
 }
 
 
+@pytest.mark.slow
 def test_correlation_and_a_sweep_over_two_axes():
     study = {
         "variables": MARGIN | {"alpha": 0},

@@ -80,6 +80,7 @@ def test_unreadable_results_are_named(results, tmp_path):
             reliab.load(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_calibration_is_reused_until_its_table_or_model_changes(tmp_path, monkeypatch):
     fits, fit = [], Calibration.run
     monkeypatch.setattr(Calibration, "run", lambda *both: fits.append(1) or fit(*both))

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import xarray as xr
 
 from reliab.calibration.stored import restore
+from reliab.calibration.task import check_draws
 from reliab.data.bundled import DATASETS
 from reliab.errors import InputError, Place
 from reliab.probability import monitor
@@ -45,6 +46,8 @@ class Calibration(CalibrationKeys, PosteriorSource):
                     if not row:
                         raise
                     raise InputError(f"at {grid.label(row)}: {error}", "sweep") from None
+            for case in found:
+                check_draws(case.task, self.draws)
             context.memo["prepared"] = found
         return context.memo["prepared"]
 
