@@ -2,6 +2,9 @@
 # Run it with:  reliab run comb-stirrup-stress.yaml
 #
 # All three are elastic: a stress above yield means only that the stirrups have yielded.
+#
+# Warnings: At the lowest load, Leonhardt's stirrup stress has a heavy tail, so its mean and
+# standard deviation are unstable. The fractiles are not affected.
 format_version: 1
 title: Stirrup stress by the comb, by Mörsch and by Leonhardt
 seed: 1

@@ -16,7 +16,7 @@ variables:
   phi: 10                                           # two-legged ribbed stirrups
   s: 150
   theta: {from: tests}                              # lognormal
-  ratio: {dist: normal, mean: 1.08, cov: 0.45}      # model/test, taken as normal
+  ratio: {dist: normal, mean: 1.08, cov: 0.45, lower: 0}   # model/test, taken as normal
 
 define:
   w: theta * rehm_crack_width(V, bw, d, x, cube, cover, phi, s)
@@ -39,4 +39,4 @@ analyses:
     alpha: 1                                        # the limit on the width is certain
   gamma-normal:                                     # the same with the other form of the scatter
     <<: *factor
-    of: rehm_crack_width(V, bw, d, x, cube, cover, phi, s) / max(ratio, 0.05)
+    of: rehm_crack_width(V, bw, d, x, cube, cover, phi, s) / ratio

@@ -1,6 +1,9 @@
 # The Model Code's formula for fibre concrete, against beams of which ten failed in bending.
 # Such a beam carried its load without failing in shear, so it bounds the shear strength from below.
 # Run it with:  reliab run fibre-beams.yaml
+#
+# Warnings: The tests come from few series, so the bias changes with several inputs. Three tests
+# have fR3/fR1 below the Model Code's limit, and are kept.
 format_version: 1
 title: Fibre concrete beams, with bending failures as lower bounds
 seed: 1

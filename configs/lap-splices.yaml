@@ -2,6 +2,8 @@
 # the table writes them as >4500 kgf/cm². They are lower bounds: a fit that takes them for
 # failures finds less than half of the true effect of the ties, a1.
 # Run it with:  reliab run lap-splices.yaml
+#
+# Warnings: `naive` takes the bounds for failures on purpose, to show the mistake.
 format_version: 1
 title: Lap splices, with and without allowance for those that did not fail
 seed: 1

@@ -2,6 +2,10 @@
 # γ divides the whole resistance, computed from nominal dimensions and the characteristic strength.
 # For EN 1992-1-1:2004 that is γc; the other codes put their factors elsewhere in the formula.
 # Twelve models are compiled, so this takes a few minutes.
+#
+# Warnings: Every formula is held against all the tests, also those outside its range, and most
+# leave trends or skewed residuals. Walther, Warner–Thürlimann and Neville were meant for beams with
+# stirrups. So each γ holds only for this beam.
 format_version: 1
 title: The safety factor that each shear model needs
 seed: 1

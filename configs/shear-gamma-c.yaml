@@ -6,6 +6,9 @@
 # variable load is an imposed one. The last four analyses show how much the assumptions matter.
 #
 # Run it with:  reliab run shear-gamma-c.yaml
+#
+# Warnings: A few tests have concrete above the formulas' limits, and are kept. The 2004 formula's
+# bias also changes with a/d, so its results hold for a/d near 3.5.
 format_version: 1
 title: The partial factor for shear without stirrups, from 393 tests
 seed: 1

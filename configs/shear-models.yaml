@@ -2,6 +2,10 @@
 # Each gets its own bias and scatter, so the ranking judges its form and not its safety margin.
 # Models that need stirrups (Mörsch, Leonhardt, Rüsch) do not apply.
 # Run it with:  reliab run shear-models.yaml
+#
+# Warnings: Every formula is held against all the tests, also those outside its range, because
+# scores can only be compared on the same tests. Trends and skewed residuals are what makes a
+# formula score badly.
 format_version: 1
 title: Shear models ranked on 393 slender beams
 seed: 1

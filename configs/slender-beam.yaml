@@ -1,5 +1,9 @@
 # How safe is a beam without stirrups, once EN 1992-1-1's formula is checked against 393 tests?
 # Run it with:  reliab run slender-beam.yaml
+#
+# Warnings: The formula's bias changes with d, ρ and a/d, and nine tests have concrete above its
+# limit of 90 MPa. This beam lies near the middle of the tests, where the average bias applies. For
+# another beam, see `trend` in shear-gamma-c.yaml.
 format_version: 1
 title: Slender beam without stirrups
 seed: 1

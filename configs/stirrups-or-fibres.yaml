@@ -5,6 +5,10 @@
 #
 # Every option has the same model factor, from tests without stirrups or fibres. That keeps the
 # comparison even, but those tests say nothing of the model's error in either of them.
+#
+# Warnings: The model factor comes from beams without stirrups or fibres, some of them outside the
+# model's range, and is used here for beams with both. So the results compare the options, and are
+# no basis for a design. Where few samples fail, read the interval.
 format_version: 1
 title: Stirrups, fibres or more main steel?
 seed: 1

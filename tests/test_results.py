@@ -35,6 +35,12 @@ def test_the_findings_are_filled_in_from_the_stored_summaries():
     assert (ROOT / "results" / "README.md").read_text() == findings()
 
 
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_study_explains_its_warnings(name):
+    is_explained = "# Warnings: " in (ROOT / "configs" / f"{name}.yaml").read_text(encoding="utf-8")
+    assert is_explained == any(entry["warnings"] for entry in stored(name).values())
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_study_still_gives_its_stored_results(name, tmp_path):
@@ -43,6 +49,7 @@ def test_a_study_still_gives_its_stored_results(name, tmp_path):
     for analysis, then in stored(name).items():
         now = fresh[analysis]
         assert np.all(now["converged"]), now["warnings"]
+        assert then["warnings"] or not now["warnings"]
         for key in STATED.keys() & then.keys():
             width = np.sqrt(sum(widths(each, key) ** 2 for each in (then, now)) / 2)
             error = np.abs(flat(now[key]) - flat(then[key]))

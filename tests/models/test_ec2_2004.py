@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from structuralcodes.codes import ec2_2004 as sc
 
 from reliab import models
 from reliab.errors import InputError
 from tests.models.cases import BEAM, STIRRUPS, assert_agrees, beams, draw, each, run, stirrups
+
+sc = pytest.importorskip("structuralcodes.codes.ec2_2004", reason="it has no build for this Python")
 
 pytestmark = pytest.mark.usefixtures("x64")
 

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from structuralcodes.codes import mc2010 as sc
 
 from reliab import models
 from reliab.errors import InputError
 from tests.models.cases import BEAM, STIRRUPS, assert_agrees, beams, draw, run, stirrups
+
+sc = pytest.importorskip("structuralcodes.codes.mc2010", reason="it has no build for this Python")
 
 # structuralcodes warns at the edges of its ranges, which these tests cross on purpose.
 pytestmark = [pytest.mark.usefixtures("x64"), pytest.mark.filterwarnings("ignore::UserWarning")]

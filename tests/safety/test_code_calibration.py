@@ -148,9 +148,13 @@ def test_draws_give_the_predictive_optimum_and_credible_factors():
     assert found.converged
     assert found.optimum.factors == pytest.approx([predictive_optimum(biases[:200])], rel=1e-5)
     each = best_gamma(0) * np.exp(-biases[:200])
-    assert found.credible.ends[0] == pytest.approx(np.quantile(each, [0.025, 0.975]), rel=1e-4)
+    assert found.credible.ends[0] == pytest.approx(
+        np.quantile(each, [0.025, 0.975], method="inverted_cdf"), rel=1e-4
+    )
     means = (biases[:200] + np.log(found.optimum.factors)) * (AIM.weights @ (1 / SPREAD))
-    assert found.credible.ends[1] == pytest.approx(np.quantile(means, [0.025, 0.975]))
+    assert found.credible.ends[1] == pytest.approx(
+        np.quantile(means, [0.025, 0.975], method="inverted_cdf")
+    )
     others = [
         predictive_optimum(each) for each in np.random.default_rng(1).normal(0, 0.04, (40, 200))
     ]
