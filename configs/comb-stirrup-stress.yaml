@@ -3,8 +3,8 @@
 #
 # All three are elastic: a stress above yield means only that the stirrups have yielded.
 #
-# Warnings: At the lowest load, Leonhardt's stirrup stress has a heavy tail, so its mean and
-# standard deviation are unstable. The fractiles are not affected.
+# Warnings: At the lowest load, Leonhardt's stirrup stress is 0 in most samples. A few samples then
+# decide its mean and standard deviation. The fractiles are not affected.
 format_version: 1
 title: Stirrup stress by the comb, by Mörsch and by Leonhardt
 seed: 1
