@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -36,7 +37,8 @@ def test_intervals_cover_at_their_stated_rate(feature, monkeypatch):
     def only_draws(task, draws, seed, *_):
         task = replace(task, predicted=getattr(task.predicted, "func", task.predicted))
         chains = nuts.sample(task.model, draws // nuts.CHAINS, nuts.Effort(1, 0.85), seed)
-        return pointwise.over_draws(pointwise.parameters, task.model, chains.points)[0]
+        found = pointwise.over_draws(pointwise.parameters, task.model, chains.points)[0]
+        return SimpleNamespace(posterior=found, warnings=[])
 
     # With so many fits, skip the checks, and compile once and well.
     monkeypatch.setattr("reliab.calibration.inference.infer", only_draws)
@@ -44,7 +46,7 @@ def test_intervals_cover_at_their_stated_rate(feature, monkeypatch):
     runs, ranks = 60, []
     for run in range(runs):
         given, truth = feature(np.random.default_rng(run), 100)
-        posterior = calibrate(**given, draws=600, seed=run)
+        posterior = calibrate(**given, draws=600, seed=run).posterior
         ranks.append([(posterior[name] < value).mean() for name, value in truth.items()])
     for level in (0.5, 0.95):
         covered = (np.abs(np.array(ranks) - 0.5) < level / 2).sum(axis=0)
