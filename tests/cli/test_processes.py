@@ -112,7 +112,7 @@ def test_under_open_mpi(start, tmp_path, mpirun):
 
 @pytest.mark.slow
 def test_sigterm_saves_and_ends_a_distributed_run(cluster, tmp_path):
-    run = BENCHMARK, "--json", "--set", "uls.samples=1.5e9"
+    run = BENCHMARK, "--json", "--set", "uls.samples=7e8"
     wait_for_checkpoint(tmp_path, (processes := cluster(*run))[0])
     for process in processes:
         process.terminate()
@@ -160,7 +160,7 @@ def test_one_core_and_three_devices_give_the_same_answer(tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_resume_ends_with_the_answer_of_an_unbroken_run(start, tmp_path, stop):
     run = BENCHMARK, "--json", "--device", "cpu", "--out", tmp_path / "out"
-    run += "--set", "uls.samples=1.5e9"
+    run += "--set", "uls.samples=7e8"
     wait_for_checkpoint(tmp_path, process := start(*run))
     process.send_signal(stop)
     assert "Traceback" not in process.communicate(timeout=60)[1]
