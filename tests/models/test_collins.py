@@ -11,7 +11,7 @@ from reliab.models.shear import collins_field
 from reliab.models.shear.collins_tables import STRAINS, WITH_STIRRUPS, WITHOUT_STIRRUPS
 from tests.models import collins_oracle as oracle
 
-pytestmark = pytest.mark.usefixtures("x64")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
 
 SIZE = 4096
 BEAM = dict(bw=300, d=500, As=3500, fc=30, M_over_V=1000, Asw=157, s=200, fyw=420)
@@ -48,7 +48,6 @@ def random_beams(count, stirrups):
 
 @both_forms
 @pytest.mark.parametrize("stirrups", [0, 1])
-@pytest.mark.slow
 def test_against_nested_root_finding(form, stirrups):
     count = 8 if form == "equations" and not stirrups else 40
     beams = random_beams(count, stirrups)

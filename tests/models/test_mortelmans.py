@@ -18,7 +18,7 @@ from reliab.models.shear.mortelmans import (
 )
 from reliab.models.shear.mortelmans_section import Section, Tendons, bending_capacity, state
 
-pytestmark = pytest.mark.usefixtures("x64")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
 
 BAR = np.pi * 100
 PAPER = dict(bw=300, d=650, fc=27, fy=400, fct=2.7)
@@ -177,7 +177,6 @@ def test_a_load_path_meets_the_curve_once(seed, index):
     assert (np.diff((at.M / at.V)[at.top <= 1.75]) > 0).all()
 
 
-@pytest.mark.slow
 def test_interlock_quadrature_has_converged():
     c = random_sections(0)
     a = c.d * np.linspace(1, 6, SIZE)
@@ -197,7 +196,6 @@ def test_stirrup_zone_ends_where_the_load_path_meets_the_capacity():
     assert (shear(M / V)["total"] > V).all()
 
 
-@pytest.mark.slow
 def test_stirrup_zone_has_converged():
     c = random_sections(1)._replace(stirrups=0.0)
     span = c.d * np.linspace(3, 10, SIZE)
@@ -210,7 +208,6 @@ def test_stirrup_zone_has_converged():
     assert ((least <= zone) & (zone <= most))[solved].all()
 
 
-@pytest.mark.slow
 def test_arguments_reach_the_section():
     beam = PAPER | dict(As=4 * BAR, h=720, N=1e5, fFtu=0.2, Ap=200, sigma_p=1000, fp=1600)
     same = dict(N=1e5, fFtu=0.2, prestress=2e5)
@@ -221,7 +218,6 @@ def test_arguments_reach_the_section():
     assert zone == pytest.approx(run(stirrup_zone, section(**same), 400, 3000))
 
 
-@pytest.mark.slow
 def test_axial_force_outside_the_model_gives_nan():
     V = mortelmans_shear(**PAPER, As=4 * BAR, a=1000, N=np.array([-1e3, 0, 4e6, 5e6]))
     assert np.isnan(V).tolist() == [True, False, False, True]

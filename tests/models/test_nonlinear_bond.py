@@ -22,7 +22,7 @@ from reliab.models.bond.nonlinear import (
 )
 from reliab.models.bond.nonlinear_bar import Bar, greatest_strain, prism
 
-pytestmark = pytest.mark.usefixtures("x64")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
 
 ES, PHI, K, RHO, N_RHO = 205_940.0, 12.0, 98.07, 0.02, 0.14
 BAR = dict(phi=PHI, Es=ES, rho=RHO, Ec=ES / 7)
@@ -50,7 +50,6 @@ def test_linear_law_gives_losbergs_prism():
         np.testing.assert_allclose(solved, values, atol=2e-4 * values.max(), err_msg=stress)
 
 
-@pytest.mark.slow
 def test_linear_law_converges_at_fourth_order():
     exact = np.tanh(KAPPA * 300) / KAPPA * 1e-3
     law = Partial(lambda slip: K * slip)
@@ -148,7 +147,6 @@ def test_strength_grows_with_length_and_slip_and_is_below_the_plastic_bound(lb, 
     assert (strength < 4 * 8 * (38 / 25) ** 0.25 * lb / PHI).all()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("failure", "tolerance"),
     [("pull-out", 1e-3), ("splitting-stirrups", 1e-3), ("splitting", 1e-2)],

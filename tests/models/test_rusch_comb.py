@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from reliab.models.shear.rusch_comb import rusch_comb_force, rusch_comb_stirrup_stress
 from reliab.models.shear.rusch_comb_frame import Comb, redundants
 
-pytestmark = pytest.mark.usefixtures("x64")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
 
 COMB = Comb(
     a=1750.0, z=400.0, run=480.0, x=190.0, bw=300.0, Ec=26e3,

@@ -187,6 +187,7 @@ def test_example_is_valid(call):
 
 
 @every_call
+@pytest.mark.slow
 def test_is_finite_under_jit_and_vmap(call):
     values = call.results["points"]
     assert values.dtype == np.float64

@@ -14,6 +14,8 @@ from reliab.safety.code_calibration import Factor, calibrate_code
 from reliab.safety.code_designs import COMBINATION, Code, DesignEquation
 from reliab.safety.code_optimum import Aim
 
+
+pytestmark = pytest.mark.slow
 SCATTER = np.array([0.10, 0.15, 0.25])
 AIM = Aim(3.8, np.array([0.5, 0.3, 0.2]))
 GAMMA = {"gamma": Factor(1.5, 1.0, 4.0)}
@@ -82,7 +84,6 @@ def test_a_situation_without_a_design_is_named_and_not_dropped(column):
     assert "1 of 3 situations, such as situation 1" in found.warnings[0]
 
 
-@pytest.mark.slow
 def test_an_optimum_beyond_the_designs_that_exist_is_distrusted():
     found = calibrate_code(code(largest=np.full(3, 1.3)), AIM, GAMMA)
     assert not found.converged
