@@ -14,7 +14,6 @@ from reliab.safety.code_calibration import Factor, calibrate_code
 from reliab.safety.code_designs import COMBINATION, Code, DesignEquation
 from reliab.safety.code_optimum import Aim
 
-
 pytestmark = pytest.mark.slow
 SCATTER = np.array([0.10, 0.15, 0.25])
 AIM = Aim(3.8, np.array([0.5, 0.3, 0.2]))
