@@ -196,6 +196,7 @@ def test_is_finite_under_jit_and_vmap(call):
 
 
 @every_call
+@pytest.mark.slow
 def test_gradients_equal_finite_differences(call):
     values, gradients = call.results["points"][:, None], call.results["gradients"]
     infinite = np.isfinite(values) & ~np.isfinite(gradients)
@@ -216,6 +217,7 @@ def test_nan_in_gives_nan_out(call):
 
 
 @every_call
+@pytest.mark.slow
 def test_broadcasts_in_single_precision(call):
     single = call.single.lower().compile(quick_options())(*call.grid)
     double = call.results["grid"]

@@ -109,6 +109,7 @@ def test_no_method_claims_an_answer_where_nothing_fails():
 
 
 @pytest.mark.parametrize("method", SAMPLERS)
+@pytest.mark.slow
 def test_nan_is_reported_and_counted_as_failure(method):
     result = estimate(UNDEFINED, method, samples=400_000)
     assert not result.converged[0]

@@ -12,6 +12,7 @@ LOGNORMALS = {
 }
 
 
+@pytest.mark.slow
 def test_sorensens_example():
     found = analyses(CONFIGS / "sorensen.yaml")["member"]
     printed = {
@@ -36,6 +37,7 @@ def test_caprani_and_khans_example():
     assert gammas == pytest.approx([1.0692, 1.1026], abs=5e-4)
 
 
+@pytest.mark.slow
 def test_an_allowable_load_by_sampling_and_targets_out_of_reach():
     found = one(
         LOGNORMALS | {"target": 1},
