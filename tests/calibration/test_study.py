@@ -109,6 +109,7 @@ def test_a_summary_alone_and_as_a_prior():
     assert mu == pytest.approx((67 * earlier + np.log(SIX / 100).sum()) / 73)
 
 
+@pytest.mark.slow
 def test_a_missing_value_never_reaches_the_posterior():
     data = pd.DataFrame({"V": [np.e, np.nan], "R": [1.0, 7.0]})
     keys = dict(data=data, observed="V", predicted="R", mu=NORMAL, sigma=1)
@@ -125,6 +126,7 @@ def test_series_named_once_are_pointed_to_fill_down():
     assert any("fill_down: [lab]" in w for w in analysis_summary(results["tests"])["warnings"])
 
 
+@pytest.mark.slow
 def test_a_sweep_fits_each_point():
     keys = BEAMS | {"where": "d > least", "sweep": {"least": [0, 300]}}
     found = analysis_summary(reliab.run(study({"least": 0}, **keys))["tests"])
@@ -205,6 +207,7 @@ def test_bad_input(keys, message):
         load_study(study(**BEAMS | keys))
 
 
+@pytest.mark.slow
 def test_checking_imports_neither_numpyro_nor_arviz():
     code = (
         "import sys; from reliab.study.study import load_study;"

@@ -164,6 +164,7 @@ def test_takes_keywords_with_units(model):
 
 
 @every_model
+@pytest.mark.slow
 def test_refuses_a_misspelt_choice(model):
     for name, argument in model.arguments.items():
         if argument.choices:
@@ -211,6 +212,7 @@ def test_gradients_equal_finite_differences(call):
 
 
 @every_call
+@pytest.mark.slow
 def test_nan_in_gives_nan_out(call):
     swallowed = ~np.isnan(call.results["nan"]) & call.used
     assert not swallowed.any(), call.describe(swallowed)

@@ -56,6 +56,7 @@ def oracle_value(oracle, u):
 
 
 @every_case
+@pytest.mark.slow
 def test_values_inverse_and_density_match_scipy_to_eight_sigma(ours, oracle):
     x = oracle_value(oracle, U)
     # Where the values pass through zero, errors are relative to the spread.

@@ -27,6 +27,7 @@ def assert_right(result, pf):
 @pytest.mark.parametrize(
     "name", [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in PROBLEMS]
 )
+@pytest.mark.slow
 def test_auto_solves_each_problem_to_its_stated_error(name):
     g, variables, pf = PROBLEMS[name]
     result = estimate(make(g, variables))

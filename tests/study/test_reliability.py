@@ -48,6 +48,7 @@ def test_derivatives_of_beta_match_the_closed_form():
 
 
 @pytest.mark.parametrize("method", ["auto", "monte-carlo"])
+@pytest.mark.slow
 def test_a_proof_load_matches_quadrature(method):
     R, E = stats.norm(100, 12), stats.norm(50, 9)
     pf = integrate.quad(lambda r: R.pdf(r) * E.sf(r), 75, 200)[0] / R.sf(75)
@@ -57,11 +58,13 @@ def test_a_proof_load_matches_quadrature(method):
     assert found["p_given"] == pytest.approx(R.sf(75), rel=0.02)
 
 
+@pytest.mark.slow
 def test_an_impossible_observation_is_not_trusted():
     found = one({"U": STANDARD}, kind="reliability", limit_state="U", given="U * U < -1")
     assert not found["converged"] and found["beta"] is None
 
 
+@pytest.mark.slow
 def test_a_model_outside_its_range_is_named_with_the_argument():
     found = one(
         {"fc": {"dist": "lognormal", "mean": "m", "cov": 0.1}, "m": 40},
@@ -105,6 +108,7 @@ def test_a_run_leaves_jax_as_it_was_and_warns_of_distrust():
     assert jax.config.values == settings
 
 
+@pytest.mark.slow
 def test_a_swept_constant_keeps_its_value_inside_where():
     variables = {"U": STANDARD, "a": 1}
     limit_state = "where(U > -100, twice - U, 1)"
