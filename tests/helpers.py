@@ -41,3 +41,7 @@ def command(*arguments, cwd=None, prefix=(), **environment):
         timeout=600,
         check=False,
     )
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}

@@ -12,7 +12,7 @@ import pytest
 import reliab
 from reliab.cli import output
 from reliab.study import checkpoint, lock, store
-from tests.helpers import STANDARD, command
+from tests.helpers import STANDARD, command, contents
 
 TASK = {"kind": "reliability", "limit_state": "2 - U", "method": "monte-carlo", "samples": 1e4}
 STUDY = {"variables": {"U": STANDARD}, "analyses": {"a": TASK, "b": TASK}}
@@ -30,10 +30,6 @@ DAMAGE = {
 @pytest.fixture(scope="module")
 def results():
     return reliab.run(STUDY)
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def saved_loop(folder, fingerprint, failures):

@@ -11,7 +11,7 @@ from reliab.models.registry import MODELS
 from reliab.report.summary import summary
 from reliab.study import store
 from reliab.study.analyses.calibration import Calibration
-from tests.helpers import STANDARD
+from tests.helpers import STANDARD, contents
 
 SWEPT = {"kind": "reliability", "limit_state": "c - U", "method": "monte-carlo", "samples": 1e4}
 STUDY = {
@@ -24,10 +24,6 @@ STUDY = {
 @pytest.fixture(scope="module")
 def results():
     return reliab.run(STUDY)
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 def test_results_come_back_whole(results, tmp_path):

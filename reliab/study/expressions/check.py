@@ -30,6 +30,7 @@ from reliab.study.expressions.syntax import (
     Unary,
     children,
     is_model,
+    resolved,
     walk,
 )
 
@@ -175,7 +176,7 @@ def _check_texts(node: Node, table: bool) -> None:
 
 def is_condition(node: Node, definitions: Definitions) -> bool:
     """Whether the value is true or false, rather than a quantity."""
-    node = _resolved(node, definitions)
+    node = resolved(node, definitions)
     if isinstance(node, Chain):
         return node.operators[0] in (*COMPARISONS, "and", "or")
     if _is_own_model(node):
@@ -191,7 +192,7 @@ def margin(condition: Expression, definitions: Definitions) -> Expression:
 
     # A negated margin would put ties on the wrong side, so `not` is moved into the comparisons.
     def convert(node: Node, negated: bool) -> Node:
-        node = _resolved(node, definitions)
+        node = resolved(node, definitions)
         if next(budget, None) is None:
             raise InputError("the condition has more than 200 parts")
         if isinstance(node, Call) or not is_condition(node, definitions):
@@ -222,16 +223,10 @@ def _difference(symbol: str, left: Node, right: Node) -> Node:
 
 def sides(limit_state: Expression, definitions: Definitions) -> dict[str, Expression]:
     """Resistance and load, where the limit state is their difference; otherwise itself."""
-    node = _resolved(limit_state.root, definitions)
+    node = resolved(limit_state.root, definitions)
     if not isinstance(node, Chain) or set(node.operators) != {"-"}:
         return {"margin": limit_state}
     loads = node.operands[1:]
     load = Chain(("+",) * len(loads[1:]), loads) if loads[1:] else loads[0]
     parts = {"resistance": node.operands[0], "load": load}
     return {k: Expression(n.name if isinstance(n, Name) else "", n) for k, n in parts.items()}
-
-
-def _resolved(node: Node, definitions: Definitions) -> Node:
-    while isinstance(node, Name) and node.name in definitions:
-        node = definitions[node.name].root
-    return node

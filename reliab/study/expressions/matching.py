@@ -21,6 +21,7 @@ from reliab.study.expressions.syntax import (
     Unary,
     children,
     is_model,
+    resolved,
     walk,
 )
 
@@ -121,11 +122,11 @@ class Matcher:
         return _best(self._product(formula, node, factor) for node in nodes)
 
     def _resolved(self, node: Node) -> Node:
-        return _resolved(node, self.used)
+        return resolved(node, self.used)
 
     def _match(self, part: Node, node: Node) -> Match | None:
         self._steps += 1
-        part = _resolved(part, self.fitted)
+        part = resolved(part, self.fitted)
         if self._steps > _MOST_STEPS:
             return None
         if _is_column(part):
@@ -235,12 +236,6 @@ class Matcher:
         return _number(node, {}, self.constant)
 
 
-def _resolved(node: Node, definitions: Definitions) -> Node:
-    while isinstance(node, Name) and node.name in definitions:
-        node = definitions[node.name].root
-    return node
-
-
 def _is_column(node: Node) -> bool:
     return isinstance(node, Name) and node.name not in CONSTANTS
 
@@ -249,7 +244,7 @@ def _number(
     node: Node, definitions: Definitions, constant: Callable[[str], float | None]
 ) -> float | None:
     """Return the value of a number, or of a quotient of two; otherwise None."""
-    match _resolved(node, definitions):
+    match resolved(node, definitions):
         case Literal(value):
             return value
         case Name(name):
@@ -278,7 +273,7 @@ def _factors(node: Node, definitions: Definitions, depth: int) -> list[Factor]:
     pending = [(node, 1.0, depth)]
     while pending and len(found) < 200:
         each, power, depth = pending.pop()
-        inner = _resolved(each, definitions)
+        inner = resolved(each, definitions)
         if inner is not each and depth and (_is_product(inner) or not _is_plain(inner, depth)):
             pending.append((inner, power, depth - 1))
         elif raised := _power(each):

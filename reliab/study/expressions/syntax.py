@@ -154,6 +154,13 @@ class Expression:
 Definitions = Mapping[str, Expression]
 
 
+def resolved(node: Node, definitions: Definitions) -> Node:
+    """Return what a name stands for, through any chain of definitions."""
+    while isinstance(node, Name) and node.name in definitions:
+        node = definitions[node.name].root
+    return node
+
+
 def in_order(roots: Iterable[str], needs: Callable[[str], Iterable[str]]) -> list[str]:
     """The roots and all that they need, each after what it needs. A cycle is an `InputError`."""
     done: dict[str, None] = {}
