@@ -7,7 +7,7 @@ import sys
 
 import jax
 
-from reliab.probability import parallel
+from reliab.execution import parallel
 
 PARTS = (
     "sampling",

@@ -15,7 +15,7 @@ from benchmarks.usage import usage
 from reliab.probability.joint import Joint
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.specification import distribution
-from reliab.reliability.form import form
+from reliab.reliability.methods.form import form
 
 STUDY = CONFIGS / "codecal.yaml"
 MANY = "analyses.code.situations.a_Q.count=124"  # 10 044 situations

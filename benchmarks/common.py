@@ -11,7 +11,7 @@ import numpy as np
 import openturns as ot
 
 import reliab
-from reliab.report.summary import summary
+from reliab.results.summary import summary
 
 CONFIGS = Path(__file__).parents[1] / "configs"
 BENCHMARK = CONFIGS / "benchmark.yaml"

@@ -8,8 +8,9 @@ import openturns as ot
 from jax import lax
 
 from benchmarks.common import BENCHMARK, VARIABLES, analysis, margin, openturns_event, rate, seconds
+from reliab.execution import parallel
 from reliab.numerics import in_float64
-from reliab.probability import parallel, streams
+from reliab.probability import streams
 
 _WORDS = 4.5  # for a sample: half for each of seven normal numbers, and one for the Gumbel
 

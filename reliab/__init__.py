@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from reliab import models, plots
-    from reliab.calibration.fit import calibrate
+    from reliab.api.calibration import calibrate
+    from reliab.api.functions import failure_probability, fractiles, sensitivity
+    from reliab.api.studies import run
     from reliab.errors import InputError
     from reliab.models.registry import Range, model
     from reliab.probability.specification import distribution_with_warnings as distribution
-    from reliab.reliability.functions import failure_probability, fractiles, sensitivity
-    from reliab.study.api import run
-    from reliab.study.store import load
+    from reliab.results.store import load
 
 __version__ = "0.1.0"
 
@@ -19,14 +19,14 @@ __version__ = "0.1.0"
 _HOMES = {
     "InputError": "errors",
     "Range": "models.registry",
-    "calibrate": "calibration.fit",
+    "calibrate": "api.calibration",
     "distribution": "probability.specification:distribution_with_warnings",
-    "failure_probability": "reliability.functions",
-    "fractiles": "reliability.functions",
-    "load": "study.store",
+    "failure_probability": "api.functions",
+    "fractiles": "api.functions",
+    "load": "results.store",
     "model": "models.registry",
-    "run": "study.api",
-    "sensitivity": "reliability.functions",
+    "run": "api.studies",
+    "sensitivity": "api.functions",
 }
 
 __all__ = [

@@ -15,7 +15,7 @@ import xarray as xr
 
 import reliab
 from reliab.report.figures import key_figure
-from reliab.report.summary import summary
+from reliab.results.summary import summary
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = ROOT / "results" / "reference"

@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 import reliab
-from reliab.report.summary import summary
+from reliab.results.summary import summary
 
 ROOT = Path(__file__).parents[1]
 CONFIGS = ROOT / "configs"

@@ -6,7 +6,7 @@ import jax
 import pytest
 
 from reliab.calibration import kernels
-from reliab.probability import parallel
+from reliab.execution import parallel
 from tests.helpers import analyses
 
 TESTS = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}

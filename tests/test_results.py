@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from reliab.report.summary import summary
+from reliab.results.summary import summary
 from scripts.reference_results import STUDIES, findings, run, stored
 from tests.helpers import ROOT
 

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 
 from reliab.calibration.model import Model
-from reliab.probability.parallel import Kernel, brief
+from reliab.execution.parallel import Kernel, brief
 
 _BRIEF = 16_000_000  # evaluations of one test; up to here, compiling takes longer than running
 

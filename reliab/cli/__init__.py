@@ -134,8 +134,9 @@ def evaluate(expression: str, models: ModelFiles = None) -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's results.")]) -> None:
     """Draw report.html again from stored results."""
+    from reliab.execution import lock, sealed
     from reliab.report.page import page
-    from reliab.study import lock, sealed, store
+    from reliab.results import store
 
     path = (folder if folder.is_dir() else folder.parent) / "report.html"
     with lock.locked(path.parent) if folder.exists() else nullcontext():
@@ -148,7 +149,7 @@ def schema() -> None:
     """Print the JSON Schema of study files, for editors."""
     import json
 
-    from reliab.study.schema import json_schema
+    from reliab.runner.schema import json_schema
 
     say(json.dumps(json_schema(), indent=1))
 

@@ -19,8 +19,8 @@ from reliab.numerics import in_float64
 if TYPE_CHECKING:
     from xarray import DataTree
 
-    from reliab.study.checkpoint import Checkpoint
-    from reliab.study.study import Study
+    from reliab.execution.checkpoint import Checkpoint
+    from reliab.runner.loading import Study
 
 _PATIENCE = 3.0  # seconds that a terminated run waits for its sampling loop to report
 
@@ -53,7 +53,7 @@ def joined(
             raise InputError("--coordinator, --processes and --rank go with --distributed")
         yield
         return
-    from reliab.study import cluster
+    from reliab.execution import cluster
 
     # Gloo greets on the standard output, which must hold nothing but results.
     sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors=sys.stdout.errors)
@@ -78,9 +78,11 @@ def run(
     as_json: bool,
 ) -> bool:
     """Whether every result can be trusted."""
-    from reliab.report import summary, text
-    from reliab.study import api, cache, cluster
-    from reliab.study.study import load_study
+    from reliab.api import studies as api
+    from reliab.execution import cache, cluster
+    from reliab.report import text
+    from reliab.results import summary
+    from reliab.runner.loading import load_study
 
     with api.claimed(out) as release:
         with api.on_device(device), cache.compiled_code(reuse):
@@ -110,7 +112,8 @@ def _execute(
 ) -> "DataTree":
     import jax
 
-    from reliab.study import cluster, runner
+    from reliab.execution import cluster
+    from reliab.runner import execute as runner
 
     is_first, is_alone = cluster.is_first(), jax.process_count() == 1
 
@@ -136,7 +139,7 @@ def _execute(
 @in_float64
 def check(file: Path, settings: list[str]) -> None:
     from reliab.report.layout import columns
-    from reliab.study.study import load_study
+    from reliab.runner.loading import load_study
 
     study = load_study(file, settings)
     for name, context in study.contexts.items():

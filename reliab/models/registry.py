@@ -74,6 +74,8 @@ class Model:
     example: Mapping[str, float | str]
     corrections: tuple[str, ...]
     caution: str = ""
+    has_solver: bool | None = None
+    """Whether a call iterates, which makes it costly. It is None where the model does not say."""
 
     @property
     def is_built_in(self) -> bool:

@@ -12,8 +12,8 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
+from reliab.execution.parallel import Kernel, brief, is_brief
 from reliab.probability.joint import Joint, Values
-from reliab.probability.parallel import Kernel, brief, is_brief
 
 DRAW = ":draw"
 """The key under which a point fixes the posterior at one of its draws."""
@@ -140,3 +140,9 @@ class Cases:
         rows = np.arange(len(self)) if rows is None else np.asarray(rows)
         points = {name: column[rows] for name, column in self.points.items() if name != ":row"}
         return self.kernels[key]((rows, points, arrays))
+
+
+def every_combination(axes: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The cases of a grid; the last axis varies fastest."""
+    columns = np.meshgrid(*axes.values(), indexing="ij")
+    return {name: column.ravel() for name, column in zip(axes, columns, strict=True)}

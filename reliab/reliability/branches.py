@@ -16,9 +16,9 @@ from jax import Array, lax
 from jax.extend.core import Literal
 from jax.scipy.special import log_ndtr
 
+from reliab.execution.parallel import brief
 from reliab.numerics import ONE_BRANCH
 from reliab.probability.joint import Values
-from reliab.probability.parallel import brief
 from reliab.probability.problem import Cases, Problem
 
 _SWITCHES = ("lt", "le", "gt", "ge", "min", "max")

@@ -21,7 +21,7 @@ from reliab.reliability.credible import (
     unknown,
 )
 from reliab.reliability.estimate import DEFAULT_COV, Z95, Estimate
-from reliab.reliability.methods import estimate
+from reliab.reliability.methods.registry import estimate
 from reliab.reliability.profile import quantiles
 
 _UNLIKELY = 0.01

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.probability.parallel import brief
+from reliab.execution.parallel import brief
 from reliab.probability.problem import Problem
 
 REACH = 38.0

@@ -4,7 +4,8 @@ import numpy as np
 
 from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
-from reliab.reliability import points, subset
+from reliab.reliability import points
+from reliab.reliability.methods import subset
 from reliab.reliability.mixture import Mixture, clustered, joined, refitted
 
 _RADII = np.linspace(1, 9, 17)

@@ -17,8 +17,8 @@ from reliab.reliability.credible import Credible, credible_interval, half_width
 from reliab.reliability.estimate import Z95, Estimate
 from reliab.reliability.histogram import Sampled, sample_fractiles
 from reliab.reliability.inverse import Root, first_order_levels, solve_for_beta
-from reliab.reliability.methods import check_options
-from reliab.reliability.monte_carlo import SAMPLE_LIMIT
+from reliab.reliability.methods.monte_carlo import SAMPLE_LIMIT
+from reliab.reliability.methods.registry import check_options
 from reliab.reliability.precision import adequate
 from reliab.reliability.profile import quantiles
 

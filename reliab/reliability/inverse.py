@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.probability.parallel import brief
+from reliab.execution.parallel import brief
 from reliab.probability.problem import Cases, Problem
 from reliab.reliability.estimate import Z95, Estimate
 

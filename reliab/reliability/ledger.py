@@ -9,7 +9,7 @@ from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.reliability import points
 from reliab.reliability.estimate import DEFAULT_COV, Estimate
-from reliab.reliability.monte_carlo import monte_carlo
+from reliab.reliability.methods.monte_carlo import monte_carlo
 
 LIMIT = 3 * 10**7
 """Where a method for rare events gives up on `target_cov`, unless `samples` says otherwise."""

@@ -18,8 +18,8 @@ from reliab.reliability.credible import (
     unknown,
 )
 from reliab.reliability.estimate import Z95, Estimate
-from reliab.reliability.form import form
-from reliab.reliability.methods import estimate
+from reliab.reliability.methods.form import form
+from reliab.reliability.methods.registry import estimate
 from reliab.reliability.profile import undefined_share
 
 _MOST_PROBLEMS = 2**21  # cases × draws

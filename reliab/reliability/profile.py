@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 from scipy.special import ndtri
 
-from reliab.probability.parallel import brief
+from reliab.execution.parallel import brief
 from reliab.probability.problem import Cases, Problem
 
 _SAMPLES = 4096

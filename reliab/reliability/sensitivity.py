@@ -12,8 +12,8 @@ from jax import Array
 from scipy.special import stdtrit
 
 from reliab.errors import InputError
+from reliab.execution import monitor
 from reliab.numerics import in_float64
-from reliab.probability import monitor
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.streams import Seed
 from reliab.reliability import points, sobol

@@ -8,7 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.probability import monitor, parallel, streams
+from reliab.execution import monitor, parallel
+from reliab.probability import streams
 from reliab.probability.joint import Values
 from reliab.probability.problem import Cases, Problem
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reliab.probability import monitor
+from reliab.execution import monitor
 from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.reliability import ledger, points

@@ -6,8 +6,8 @@ from typing import Any
 
 import xarray as xr
 
-from reliab.report.summary import attributes
 from reliab.report.tables import Table
+from reliab.results.summary import attributes
 
 _LINE, _LONGEST = 90, 600
 _ROWS = 60

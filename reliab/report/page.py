@@ -12,8 +12,8 @@ from reliab.characters import printable
 from reliab.report import inputs
 from reliab.report.figures import plates
 from reliab.report.readings import mishap, reading
-from reliab.report.summary import attributes
 from reliab.report.tables import Table
+from reliab.results.summary import attributes
 
 _ROWS = 30
 _DETAIL_ROWS = 100

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from reliab.report.quantities import Quantity, exactly, shown_unit
-from reliab.report.summary import attributes
+from reliab.results.summary import attributes
 
 # These intervals do not follow the rule NAME_interval, NAME_credible.
 _INTERVALS = {

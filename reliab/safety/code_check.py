@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from reliab.probability import monitor
+from reliab.execution import monitor
 from reliab.probability.problem import Cases
 from reliab.reliability import ledger, points, weighted
 from reliab.reliability.estimate import Estimate
 from reliab.reliability.ledger import Budget
-from reliab.reliability.methods import estimate
+from reliab.reliability.methods.registry import estimate
 from reliab.reliability.mixture import Mixture
 from reliab.reliability.multistart import design_points
 from reliab.safety.code_designs import chunks

@@ -9,12 +9,12 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from reliab.execution import monitor
+from reliab.execution.parallel import Kernel
 from reliab.models.solve import bracketed_root
-from reliab.probability import monitor
 from reliab.probability.joint import Values
-from reliab.probability.parallel import Kernel
 from reliab.probability.problem import DRAW, Cases
-from reliab.reliability.form import beta_gradient
+from reliab.reliability.methods.form import beta_gradient
 from reliab.reliability.multistart import STARTS, design_points
 from reliab.safety.code_optimum import Indices
 

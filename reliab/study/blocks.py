@@ -10,7 +10,6 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from reliab.data.table import Table
 from reliab.errors import Faults, InputError, unknown
-from reliab.study.analysis import TableUse
 from reliab.study.context import Context
 from reliab.study.expressions.evaluate import Scope
 from reliab.study.expressions.parser import parse
@@ -18,6 +17,7 @@ from reliab.study.expressions.syntax import Call, Chain, Expression, Literal, Na
 from reliab.study.fields import Expr, Number, Spec, listed
 from reliab.study.namespace import Namespace
 from reliab.study.sweep import Spaced, require_constant
+from reliab.study.table_use import TableUse
 from reliab.study.tables import Columns, Data, Tabular
 
 MAX_SITUATIONS = 200_000

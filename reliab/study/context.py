@@ -17,7 +17,7 @@ from reliab.probability import nataf
 from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.study import sweep
-from reliab.study.analysis import Analysis, Calibrated
+from reliab.study.calibrated import Calibrated
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.dimensions import measure
 from reliab.study.expressions.evaluate import named_arguments
@@ -28,8 +28,9 @@ from reliab.study.realisation import Realisation
 from reliab.study.variables import Inferred
 
 if TYPE_CHECKING:
+    from reliab.analyses.base import Analysis
     from reliab.calibration.predictive import Predictive
-    from reliab.study.schema import Settings
+    from reliab.study.settings import Settings
 
 Points = Mapping[str, np.ndarray]
 
@@ -50,7 +51,7 @@ class Context:
     settings: "Settings"
     names: Namespace
     folder: Path
-    analyses: Mapping[str, Analysis]
+    analyses: Mapping[str, "Analysis"]
     results: Mapping[str, xr.DataTree]
     calibrated: Mapping[str, Calibrated]
     memo: dict[str, Any] = field(default_factory=dict)

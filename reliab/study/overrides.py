@@ -6,7 +6,7 @@ from typing import Any
 from reliab.errors import Fault, InputError, Place, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Literal, walk
-from reliab.study.schema import Settings
+from reliab.study.settings import Settings
 from reliab.study.source import Source, load
 
 _SECTIONS = ("variables", "define", "analyses")

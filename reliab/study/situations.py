@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from reliab.errors import Faults, InputError
-from reliab.study.analysis import TableUse
 from reliab.study.blocks import Block, check_count
 from reliab.study.context import Context
 from reliab.study.expressions.syntax import Expression
 from reliab.study.namespace import Namespace
+from reliab.study.table_use import TableUse
 from reliab.study.variables import check_name
 
 

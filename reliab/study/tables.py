@@ -16,7 +16,6 @@ from reliab.data.options import TableOptions
 from reliab.data.source import title
 from reliab.data.table import Column, Table, fold, read_table
 from reliab.errors import Faults, InputError, Place, at, unknown
-from reliab.study.analysis import TableUse
 from reliab.study.bounds import extremes
 from reliab.study.context import Context
 from reliab.study.expressions.check import check
@@ -33,6 +32,7 @@ from reliab.study.expressions.syntax import (
     walk,
 )
 from reliab.study.fields import Expr, Spec
+from reliab.study.table_use import TableUse
 
 _LISTED = 10
 _ACCENT = re.compile("[\u0300-\u036f]")

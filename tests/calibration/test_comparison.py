@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp
 
+from reliab.api.calibration import calibrate
 from reliab.calibration.comparison import compare
-from reliab.calibration.fit import calibrate
 from reliab.errors import InputError
 from tests.calibration import simulated
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from reliab.api.calibration import calibrate
 from reliab.calibration.annex_d import annex_d
 from reliab.calibration.exact import Exact
-from reliab.calibration.fit import calibrate
 from reliab.calibration.sampled import Sampled
 from reliab.calibration.summary import Summary
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from reliab.api.calibration import calibrate
 from reliab.calibration import nuts, pointwise
-from reliab.calibration.fit import calibrate
 from reliab.calibration.summary import Summary
 from reliab.errors import InputError
 from reliab.probability.specification import distribution

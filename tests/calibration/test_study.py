@@ -12,9 +12,9 @@ import reliab
 from reliab.errors import InputError
 from reliab.models.registry import MODELS, model
 from reliab.numerics import in_float64
-from reliab.report.summary import analysis_summary
-from reliab.study import store
-from reliab.study.study import load_study
+from reliab.results import store
+from reliab.results.summary import analysis_summary
+from reliab.runner.loading import load_study
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 BEAMS = dict(data="slender-beams", observed="Vu", predicted="ec2_2004_shear(bw, d, As, fc)")

@@ -7,8 +7,8 @@ import pytest
 
 import reliab
 from reliab.report.page import page
-from reliab.report.summary import summary
-from reliab.study.study import load_study
+from reliab.results.summary import summary
+from reliab.runner.loading import load_study
 
 FORMATS = sorted(path.parent for path in Path(__file__).parent.glob("*/study.yaml"))
 

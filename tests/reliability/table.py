@@ -1,6 +1,6 @@
 """Print the table of docs/reliability-methods.md: python -m tests.reliability.table"""
 
-from reliab.reliability.methods import estimate
+from reliab.reliability.methods.registry import estimate
 from tests.reliability.problems import PUBLISHED, make
 
 OTHERS = ["form", "sorm", "importance", "subset"]

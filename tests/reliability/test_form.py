@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from reliab.probability.joint import Joint
 from reliab.probability.problem import Cases, Problem
 from reliab.probability.specification import distribution
-from reliab.reliability.form import beta_gradient, form
+from reliab.reliability.methods.form import beta_gradient, form
+from reliab.reliability.methods.sorm import sorm
 from reliab.reliability.multistart import design_points
-from reliab.reliability.sorm import sorm
 from tests.reliability.problems import BEAM, Q, U, make
 
 SHAPES = {

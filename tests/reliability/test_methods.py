@@ -3,9 +3,9 @@ import pytest
 from scipy import stats
 
 from reliab.errors import InputError
-from reliab.probability import parallel
+from reliab.execution import parallel
 from reliab.reliability import sobol
-from reliab.reliability.methods import estimate
+from reliab.reliability.methods.registry import estimate
 from tests.reliability.problems import AWKWARD, BEAM, PUBLISHED, Q, U, make
 
 SAMPLERS = ["quasi-monte-carlo", "importance", "subset", "auto"]

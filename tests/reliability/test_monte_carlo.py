@@ -4,11 +4,11 @@ import pytest
 from scipy import stats
 
 import reliab
-from reliab.probability import monitor, parallel
+from reliab.execution import monitor, parallel
 from reliab.probability.joint import Joint
 from reliab.probability.problem import Cases, Problem
 from reliab.reliability.estimate import clopper_pearson
-from reliab.reliability.monte_carlo import monte_carlo
+from reliab.reliability.methods.monte_carlo import monte_carlo
 from tests.helpers import CONFIGS, STANDARD, analyses, near, one
 
 U = {"u": reliab.distribution("normal", mean=0, std=1)}

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 from scipy import optimize, stats
 
 import reliab
-from reliab.report.summary import summary
+from reliab.results.summary import summary
 
 ROOT = Path(__file__).parents[2]
 

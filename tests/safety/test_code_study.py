@@ -10,8 +10,8 @@ from scipy import stats
 
 import reliab
 from reliab.errors import InputError
-from reliab.report.summary import summary
-from reliab.study.study import load_study
+from reliab.results.summary import summary
+from reliab.runner.loading import load_study
 
 STUDY = {
     "variables": {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliab.study.study import load_study
+from reliab.runner.loading import load_study
 from tests.helpers import near, one
 
 EFFECT = dict(kind="safety-factor", of="Q", side="effect", target_beta=3.8)

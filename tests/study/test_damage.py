@@ -11,7 +11,8 @@ import pytest
 
 import reliab
 from reliab.cli import output
-from reliab.study import checkpoint, lock, store
+from reliab.execution import checkpoint, lock
+from reliab.results import store
 from tests.helpers import STANDARD, command, contents
 
 TASK = {"kind": "reliability", "limit_state": "2 - U", "method": "monte-carlo", "samples": 1e4}

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reliab import InputError
+from reliab.runner.loading import load_study
+from reliab.runner.schema import json_schema
 from reliab.study import source
-from reliab.study.schema import json_schema
-from reliab.study.study import load_study
 from tests.helpers import CONFIGS, ROOT
 
 CLEAN = """\

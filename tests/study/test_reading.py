@@ -3,7 +3,7 @@
 import pytest
 
 import reliab
-from reliab.study.study import load_study
+from reliab.runner.loading import load_study
 from tests.helpers import STANDARD, one
 
 PSI, KIP, FOOT = 6894.757293168e-6, 4448.2216152605, 304.8

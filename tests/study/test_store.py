@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 
 import reliab
+from reliab.analyses.calibration.analysis import Calibration
 from reliab.models.registry import MODELS
-from reliab.report.summary import summary
-from reliab.study import store
-from reliab.study.analyses.calibration import Calibration
+from reliab.results import store
+from reliab.results.summary import summary
 from tests.helpers import STANDARD, contents
 
 SWEPT = {"kind": "reliability", "limit_state": "c - U", "method": "monte-carlo", "samples": 1e4}

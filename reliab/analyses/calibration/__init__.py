@@ -1,0 +1,1 @@
+"""`kind: calibration`: its keys, its tests and its run."""

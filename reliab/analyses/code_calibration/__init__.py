@@ -1,0 +1,1 @@
+"""`kind: code-calibration`: its keys, its run and its results."""

@@ -1,0 +1,1 @@
+"""Warn where a result leaves the range of a model or of its tests."""

@@ -1,0 +1,32 @@
+"""`kind: sensitivity`: how much of a quantity's variance each variable causes."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from reliab.analyses.base import Analysis
+from reliab.errors import at
+from reliab.reliability.sensitivity import sobol_indices
+from reliab.results.datasets import of_indices
+from reliab.results.result import Result
+from reliab.study.context import Context
+from reliab.study.fields import Count, Expr
+
+
+class Sensitivity(Analysis):
+    kind: Literal["sensitivity"]
+    of: Expr = Field(description="The quantity.")
+    samples: Count | None = Field(
+        None, description="Each costs two evaluations, and one more for each variable."
+    )
+
+    def check(self, context: Context) -> None:
+        with at("of"):
+            context.check_quantity(self.of)
+
+    def run(self, context: Context) -> Result:
+        found = sobol_indices(context.cases(self.of), seed=context.seed, samples=self.samples)
+        names, used = context.names, context.names.sampled([self.of])
+        unused = [name for name in names.uncertain if name not in used]
+        values = of_indices(found, unused).assign_attrs(of=str(self.of))
+        return Result(values, case_warnings=found.warnings)

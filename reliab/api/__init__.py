@@ -1,0 +1,1 @@
+"""The functions that Python programs call. docs/python.md describes them."""

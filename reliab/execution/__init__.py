@@ -1,0 +1,1 @@
+"""Run compiled kernels on cores, devices and processes, with caches and checkpoints."""

@@ -1,0 +1,92 @@
+"""Several processes that run one study together, through `jax.distributed`."""
+
+import os
+import re
+import zlib
+from pathlib import Path
+
+import jax
+import numpy as np
+from jax.sharding import Mesh, NamedSharding, PartitionSpec
+
+from reliab.errors import InputError
+from reliab.execution import parallel, sealed
+
+_PATIENCE = 30  # seconds without a heartbeat, after which a process counts as lost
+
+
+def join(coordinator: str | None, processes: int | None, rank: int | None) -> None:
+    """Join the others. SLURM and Open MPI supply whatever is not given."""
+    if processes is not None and rank is not None and not 0 <= rank < processes:
+        raise InputError(f"--rank is from 0 to {processes - 1}, not {rank}")
+    if jax.config.values["jax_num_cpu_devices"] < 0 and "device_count" not in os.getenv(
+        "XLA_FLAGS", ""
+    ):
+        jax.config.update("jax_num_cpu_devices", parallel.cores())
+    # That service would swallow the SIGTERM which a scheduler sends at the time limit.
+    jax.config.update("jax_enable_preemption_service", False)
+    if "OMPI_COMM_WORLD_RANK" in os.environ:
+        processes = int(os.environ["OMPI_COMM_WORLD_SIZE"]) if processes is None else processes
+        rank = int(os.environ["OMPI_COMM_WORLD_RANK"]) if rank is None else rank
+        coordinator = coordinator or os.getenv("JAX_COORDINATOR_ADDRESS") or _mpirun_address()
+    try:
+        jax.distributed.initialize(
+            coordinator, processes, rank, heartbeat_timeout_seconds=_PATIENCE
+        )
+    except ValueError as error:
+        raise InputError(
+            "--distributed needs SLURM or Open MPI, or else --coordinator, --processes and "
+            f"--rank ({error})"
+        ) from None
+
+
+def _mpirun_address() -> str | None:
+    """Return an address on the machine of Open MPI 5's mpirun, which JAX does not know.
+
+    The job's name is like prterun-HOST-PID@1. It also gives a port that all processes agree on.
+    """
+    job = os.getenv("PMIX_NAMESPACE", "")
+    if not (found := re.fullmatch(r"(?:prterun|prte|mpirun|mpiexec)-(.+)-\d+@\d+", job)):
+        return None
+    is_local = os.getenv("OMPI_COMM_WORLD_LOCAL_SIZE") == os.getenv("OMPI_COMM_WORLD_SIZE")
+    return f"{'127.0.0.1' if is_local else found[1]}:{61440 + zlib.crc32(job.encode()) % 4096}"
+
+
+def is_first() -> bool:
+    """Whether this is the one process that prints and writes."""
+    return jax.process_index() == 0
+
+
+def read(path: Path, fingerprint: str) -> bytes:
+    """Return a checked file as the first process sees it, so that all act alike; or else b""."""
+    return from_first((sealed.read(path, fingerprint) or b"") if is_first() else b"")
+
+
+def from_first(raw: bytes) -> bytes:
+    """The first process's value, in every process."""
+    if jax.process_count() == 1:
+        return raw
+    if not (
+        size := int(_gathered(np.array([len(raw)], np.uint64).view(np.uint8))[0].view(np.uint64)[0])
+    ):
+        return b""
+    own = np.frombuffer(raw, np.uint8) if is_first() else np.zeros(size, np.uint8)
+    return _gathered(own)[0].tobytes()
+
+
+def require_same(fingerprint: str) -> None:
+    """Refuse to mix the samples of different studies."""
+    if jax.process_count() == 1:
+        return
+    everyone = _gathered(np.frombuffer(fingerprint.encode(), np.uint8))
+    if (everyone != everyone[0]).any():
+        raise InputError("the processes differ in their study, tables, models or versions")
+
+
+def _gathered(own: np.ndarray) -> np.ndarray:
+    """Return a row from each process. JAX's own helpers need equal numbers of devices."""
+    one_each = {device.process_index: device for device in jax.devices()}
+    mesh = Mesh(np.array([one_each[rank] for rank in sorted(one_each)]), ("processes",))
+    split, whole = (NamedSharding(mesh, PartitionSpec(*axes)) for axes in (["processes"], []))
+    rows = jax.make_array_from_callback((mesh.size, len(own)), split, lambda _: own[None])
+    return np.array(jax.jit(lambda x: x, out_shardings=whole)(rows).addressable_data(0))

@@ -1,0 +1,1 @@
+"""The reliability methods, one in each module."""

@@ -1,0 +1,1 @@
+"""The results of a study: their type, their summary, and how they are stored."""

@@ -1,0 +1,1 @@
+"""Warnings as codes with numbers, and the table that turns them into sentences."""

@@ -1,0 +1,7 @@
+"""The table of warnings: the part about safety."""
+
+from reliab.warning_codes.warning import Code
+
+
+class WarningCode(Code):
+    """Each code has its message, its advice and its effect on `converged`."""
