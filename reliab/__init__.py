@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from reliab.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from reliab import models, plots
     from reliab.api.calibration import calibrate
@@ -12,8 +14,6 @@ if TYPE_CHECKING:
     from reliab.models.registry import Range, model
     from reliab.probability.specification import distribution_with_warnings as distribution
     from reliab.results.store import load
-
-__version__ = "0.1.0"
 
 # Each name is imported when first used, so that `reliab --help` need not wait for JAX.
 _HOMES = {

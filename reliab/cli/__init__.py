@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-import reliab
 from reliab.cli.output import prepare_streams, say, warn
 from reliab.errors import InputError
+from reliab.version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -35,7 +35,7 @@ OptionalName = Annotated[str | None, typer.Argument(metavar="[NAME]", show_defau
 
 def _version(wanted: bool) -> None:
     if wanted:
-        say(f"reliab {reliab.__version__}")
+        say(f"reliab {__version__}")
         raise typer.Exit
 
 

@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import reliab
 from reliab.cli.output import say
 from reliab.errors import Fault, InputError, unknown
 from reliab.report.layout import columns
@@ -18,7 +17,7 @@ T = TypeVar("T")
 
 def examples() -> dict[str, Path]:
     """A wheel carries the example studies inside the package, a checkout beside it."""
-    package = Path(reliab.__file__).parent
+    package = Path(__file__).parents[1]
     inside = package / "study" / "configs"
     folder = inside if inside.is_dir() else package.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}

@@ -14,7 +14,6 @@ import xarray as xr
 from jax._src import compilation_cache as jax_cache
 from jax.experimental.compilation_cache import compilation_cache
 
-import reliab
 from reliab.execution import cluster, sealed
 from reliab.results import store
 from reliab.results.groups import versions
@@ -34,7 +33,7 @@ def fingerprint(*parts: object) -> str:
 @cache
 def _own_source() -> str:
     digest = hashlib.sha256()
-    for path in sorted(Path(reliab.__file__).parent.rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import xarray as xr
 
-import reliab
 from reliab.execution import parallel
 from reliab.probability import streams
 from reliab.results.datasets import dimension_names, unfolded
@@ -18,6 +17,7 @@ from reliab.results.result import Result
 from reliab.results.store import FORMAT_VERSION
 from reliab.runner.loading import Study
 from reliab.study.sweep import Grid
+from reliab.version import __version__
 
 _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "numpyro", "arviz-stats", "xarray")
 _WARNED_POINTS = 12
@@ -88,4 +88,4 @@ def assemble(study: Study, checksums: dict[str, str]) -> xr.DataTree:
 @cache
 def versions() -> dict[str, str]:
     libraries = {name: importlib.metadata.version(name) for name in _LIBRARIES}
-    return {"reliab": reliab.__version__, "python": platform.python_version(), **libraries}
+    return {"reliab": __version__, "python": platform.python_version(), **libraries}
