@@ -11,10 +11,10 @@ from scipy.special import ndtri
 
 from reliab.analyses.profiles import profiles
 from reliab.analyses.sampling import Targeted
+from reliab.characters import percent
 from reliab.errors import InputError, at
 from reliab.models.registry import MODELS
 from reliab.reliability.fractiles import fractiles, predictive_fractiles, tails
-from reliab.report.quantities import percent
 from reliab.results.datasets import BOUNDS, labelled
 from reliab.results.result import Result
 from reliab.safety import factors

@@ -17,11 +17,12 @@ from reliab.data.headers import unit_of
 from reliab.data.naming import Heading
 from reliab.data.text import fold
 from reliab.data.units import Dimension, Unit
+from reliab.warning_codes._data import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 Texts = NDArray[np.object_]
 """An array of `str`. With a fixed width, one long remark would widen every cell."""
 
-_FILL_DOWN = "To repeat the cell above, list the column under `fill_down:`"
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.*|\d\d?[-. ]+[A-Za-zä]{3}|[A-Z][a-z]{2}[- ]\d\d"
 )
@@ -48,7 +49,7 @@ class Column:
     """Why a cell cannot be used as a number; "" if it can, or is missing."""
     doubt: str | None = None
     """Why the column cannot be used as numbers until `units:` gives its unit."""
-    caution: str = ""
+    warning: ResultWarning | None = None
     """A warning for whoever uses the column."""
 
     def take(self, rows: NDArray) -> "Column":
@@ -116,10 +117,12 @@ class Convention:
         return None
 
 
-def without_clashing_formats(cells: list[Cell], heading: Heading) -> tuple[list[Cell], str]:
+def without_clashing_formats(
+    cells: list[Cell], heading: Heading
+) -> tuple[list[Cell], ResultWarning | None]:
     """The header's unit holds against that of a number format. Also return a warning of that."""
     if not (unit := unit_of(heading.unit)) or Formatted not in map(type, cells):
-        return cells, ""
+        return cells, None
 
     def clashes(cell: Cell) -> bool:
         if not isinstance(cell, Formatted):
@@ -129,21 +132,24 @@ def without_clashing_formats(cells: list[Cell], heading: Heading) -> tuple[list[
         return not (same and own.dimension == unit.dimension)
 
     if (first := next(filter(clashes, cells), None)) is None:
-        return cells, ""
+        return cells, None
     assert isinstance(first, Formatted)
-    caution = (
-        f"A cell of {heading.name} is shown as {shown(first)}, but it is read as {first.stored:g} "
-        f"{heading.unit}, by its stored value and the column's unit. Make the two agree."
+    warning = WarningCode.TABLE_CELL_UNIT_CLASH(
+        column=heading.name, shown=shown(first), stored=first.stored, unit=heading.unit
     )
     plain = (Formatted(c.stored, bound=c.bound) if isinstance(c, Formatted) else c for c in cells)
-    return [new if clashes(old) else old for old, new in zip(cells, plain, strict=True)], caution
+    return [new if clashes(old) else old for old, new in zip(cells, plain, strict=True)], warning
 
 
 def read_column(
-    heading: Heading, cells: Cells, convention: Convention, letter: str, caution: str = ""
+    heading: Heading,
+    cells: Cells,
+    convention: Convention,
+    letter: str,
+    warning: ResultWarning | None = None,
 ) -> Column:
     if not cells.is_numeric and any(map(is_ditto, cells.distinct)):
-        caution = f"{heading.name} has ditto marks, which are read as a label. {_FILL_DOWN}."
+        warning = WarningCode.TABLE_DITTO_MARKS(column=heading.name)
     problems = np.full(len(cells.distinct), "", object)
     bad = ~cells.number & ~cells.missing
     problems[bad] = np.array([_why_no_number(text) for text in cells.text[bad]], object)
@@ -167,7 +173,7 @@ def read_column(
         censoring=np.where(np.isnan(values), 0, cells.censoring).astype(np.int8)[cells.index],
         problems=problems[cells.index],
         doubt=heading.doubt,
-        caution=caution,
+        warning=warning,
     )
 
 
@@ -175,7 +181,7 @@ def _why_no_number(text: str) -> str:
     if text == UNCALCULATED:
         return "is a formula with no saved result; open the workbook in a spreadsheet and save it"
     if is_ditto(text):
-        return f"is a ditto mark. {_FILL_DOWN}"
+        return "is a ditto mark. To repeat the cell above, list the column under `fill_down:`"
     if re.search(f"[{RAISED}{STRUCK}]", text):
         return "has raised, lowered or struck-out characters, as a footnote mark does; delete them"
     if _DATE.fullmatch(text):

@@ -56,7 +56,6 @@ class Grid:
     sheet: str | None = None
     merged: list[Span] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     delimiter: str | None = None
     lengths: list[int] = field(default_factory=list)
     """How many cells each row of a text file had before it was padded."""

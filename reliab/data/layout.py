@@ -21,6 +21,8 @@ from reliab.data.rows import (
 )
 from reliab.data.summaries import find_summaries
 from reliab.errors import InputError
+from reliab.warning_codes._data import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 _SAMPLED_ROWS = 400
 _MAX_HEADER_ROWS = 6
@@ -36,6 +38,7 @@ class Layout:
     headings: list[int]
     """Rows of text alone among the data; they can name a series that is filled down."""
     notes: list[str]
+    warnings: list[ResultWarning]
 
 
 def find_layout(grid: Grid, options: TableOptions) -> Layout:
@@ -64,12 +67,11 @@ def find_layout(grid: Grid, options: TableOptions) -> Layout:
     summaries = find_summaries(rows, body.kinds[DATA], numeric, options.last_row)
     body.kinds[DATA] = sorted(set(body.kinds[DATA]) - {*summaries.sure, *summaries.likely})
     body.kinds[SUMMARY] = sorted([*body.kinds[SUMMARY], *summaries.sure, *summaries.likely])
-    doubts = {"skipped": summaries.likely, "read as a test all the same": summaries.possible}
-    grid.warnings += [
-        f"The numbers in {name_rows(found)} are the sum or mean of rows above. It is {what}."
-        for what, found in doubts.items()
-        if found
-    ]
+    warnings = []
+    if summaries.likely:
+        warnings.append(WarningCode.TABLE_SUMMARY_ROW_SKIPPED(rows=name_rows(summaries.likely)))
+    if summaries.possible:
+        warnings.append(WarningCode.TABLE_POSSIBLE_SUMMARY_ROW(rows=name_rows(summaries.possible)))
     above = [index for index in used if index < below[0] and index not in header]
     remarks = {
         "skipped above the data": above,
@@ -81,7 +83,7 @@ def find_layout(grid: Grid, options: TableOptions) -> Layout:
         for what, found in remarks.items()
         if found
     ]
-    return Layout(header, body.kinds[DATA], numeric, body.kinds[HEADING], notes)
+    return Layout(header, body.kinds[DATA], numeric, body.kinds[HEADING], notes, warnings)
 
 
 def _is_sentence(row: Row, length: int, usual: int) -> bool:

@@ -27,13 +27,15 @@ class Source(NamedTuple):
     checksum: str
     grid: Grid
     layout: Layout
+    selection: str = ""
 
 
 def open_source(source: "str | Path | DataFrame", options: TableOptions, folder: Path) -> Source:
     if not isinstance(source, str | os.PathLike):
         return _from_frame(source, options)
     name = os.fspath(source)
-    raw = _read_file(DATASETS[source].path if source in DATASETS else _find_file(name, folder))
+    bundled = DATASETS.get(source) if isinstance(source, str) else None
+    raw = _read_file(bundled.path if bundled else _find_file(name, folder))
     checksum = hashlib.sha256(raw).hexdigest()
     if is_workbook(raw):
         return Source(name, checksum, *_from_workbook(name, raw, options))
@@ -41,7 +43,8 @@ def open_source(source: "str | Path | DataFrame", options: TableOptions, folder:
         if options.sheet is not None:
             raise InputError("it is a text file, which has no sheets", "sheet")
         grid = read_delimited(raw, options)
-        return Source(name, checksum, grid, find_layout(grid, options))
+        layout = find_layout(grid, options)
+    return Source(name, checksum, grid, layout, bundled.selection if bundled else "")
 
 
 def title(name: str, sheet: str | None) -> str:

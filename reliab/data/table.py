@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from reliab.data.bundled import DATASETS
 from reliab.data.cells import is_ditto
 from reliab.data.column import (
     Cells,
@@ -29,6 +28,7 @@ from reliab.data.source import located, open_source, title
 from reliab.data.text import fold
 from reliab.data.units import NUMBER
 from reliab.errors import Fault, InputError, unknown
+from reliab.warning_codes.warning import ResultWarning
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -51,7 +51,9 @@ class Table:
     columns: Mapping[str, Column]
     notes: tuple[str, ...]
     """How it was read: the header, what was skipped and what was guessed."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[ResultWarning, ...] = ()
+    selection: str = ""
+    """How the tests of a bundled data set were chosen, where that limits what they show."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -123,7 +125,7 @@ def read_table(
 ) -> Table:
     """Read a bundled data set by its name, a file by its path from `folder`, or a DataFrame."""
     options = options or TableOptions()
-    name, checksum, grid, layout = open_source(source, options, folder)
+    name, checksum, grid, layout, selection = open_source(source, options, folder)
     with located(name, grid.sheet):
         headings = name_columns(grid, layout, options)
     _fill_merged(grid, layout)
@@ -133,19 +135,20 @@ def read_table(
     marks = {mark for column in cells if column.is_numeric for mark in column.marks}
     convention = Convention(options.decimal, marks, grid.delimiter)
     columns = {
-        heading.name: read_column(heading, own, convention, letters(heading.position), caution)
-        for heading, own, (_, caution) in zip(headings, cells, bodies, strict=True)
+        heading.name: read_column(heading, own, convention, letters(heading.position), warning)
+        for heading, own, (_, warning) in zip(headings, cells, bodies, strict=True)
     }
     _flag_ragged_rows(grid, layout, columns)
-    selection = [DATASETS[name].selection] if name in DATASETS else []
     notes = (
-        *filter(None, selection),
+        *filter(None, [selection]),
         *grid.notes,
         *layout.notes,
         *_notes(headings, columns, convention),
     )
     rows = np.array(layout.body) + 1
-    return Table(name, grid.sheet, checksum, rows, columns, notes, tuple(grid.warnings))
+    return Table(
+        name, grid.sheet, checksum, rows, columns, notes, tuple(layout.warnings), selection
+    )
 
 
 def _fill_merged(grid: Grid, layout: Layout) -> None:

@@ -21,11 +21,6 @@ def with_unit(label: str, unit: str | None) -> str:
     return f"{label} [{symbol}]" if symbol else label
 
 
-def percent(p: float) -> str:
-    """A probability that was given, so that no digit is lost."""
-    return f"{100 * p:.12g} %" if p >= 1e-5 else f"{p:.12g}".replace("e-0", "e-")
-
-
 def counted(count: int, noun: str) -> str:
     digits = f"{count:,}".replace(",", " ") if count >= 10_000 else str(count)
     return f"{digits} {noun}{'s' * (count != 1 and not noun.endswith('s'))}"

@@ -207,7 +207,7 @@ class Columns:
             raise InputError(" ".join(["no row of the table is left.", *notes, *warnings]))
         rows = self._rows(table, expressions, constants, bounds)
         used = [*self.used([*expressions, *filter(None, [self.where])]), *labels]
-        warnings += [*table.warnings, *filter(None, (table.column(n).caution for n in used))]
+        warnings += [*table.warnings, *filter(None, (table.column(n).warning for n in used))]
         warnings += [sentence for name in labels for sentence in _near_twins(rows, name)]
         return replace(rows, notes=[*notes, *warnings], warnings=warnings)
 

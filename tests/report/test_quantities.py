@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliab.report.quantities import Quantity, percent
+from reliab.characters import percent
+from reliab.report.quantities import Quantity
 
 INF, NAN = math.inf, math.nan
 

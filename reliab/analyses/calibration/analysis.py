@@ -12,7 +12,6 @@ from reliab.analyses.calibration.keys import CalibrationKeys
 from reliab.analyses.calibration.tests import Prepared, prepare
 from reliab.calibration.stored import restore
 from reliab.calibration.task import check_draws
-from reliab.data.bundled import DATASETS
 from reliab.errors import InputError, Place
 from reliab.execution import monitor
 from reliab.results.result import Result
@@ -87,8 +86,8 @@ class Calibration(CalibrationKeys, PosteriorSource):
             details = dict(fits[0].groups)
         if tests := cases[0].tests:
             values.attrs |= {"data": tests.rows.table.name, "unit": tests.unit}
-            if (bundled := DATASETS.get(tests.rows.table.name)) and bundled.selection:
-                values.attrs["data_note"] = bundled.selection
+            if selection := tests.rows.table.selection:
+                values.attrs["data_note"] = selection
             details = details if self.sweep else tests.described(details, cases[0].task.examined)
         return Result(values, details, case_warnings=warnings)
 

@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from reliab.characters import percent
 from reliab.errors import InputError
 from reliab.report.drawing import canvas
 from reliab.report.drawing.canvas import GREY, RED, axis_label, literal, opened, shown
 from reliab.report.points import Point, Points, child, spread
-from reliab.report.quantities import Quantity, percent
+from reliab.report.quantities import Quantity
 
 _MARKS = 7
 _LONGEST = 24  # a longer expression gives way to the name of its analysis

@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from reliab.characters import percent
 from reliab.errors import InputError
 from reliab.report.drawing import canvas
 from reliab.report.drawing.canvas import axis_label, literal, opened, shown
 from reliab.report.points import Points, interval_names, spread
-from reliab.report.quantities import NO_VALUE, percent
+from reliab.report.quantities import NO_VALUE
 from reliab.report.tables import CREDIBLE, NUMERICAL
 
 _RESULTS = {

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from reliab.characters import percent
 from reliab.report.points import Point, spread
-from reliab.report.quantities import Quantity, percent
+from reliab.report.quantities import Quantity
 from reliab.report.readings.base import Reading, listed
 from reliab.report.tables import NUMERICAL, Table, marked
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from reliab.characters import percent
 from reliab.report.points import Point
-from reliab.report.quantities import Quantity, exactly, percent
+from reliab.report.quantities import Quantity, exactly
 from reliab.report.readings.base import Reading
 from reliab.report.tables import Table, marked, of_quantities
 
