@@ -7,8 +7,6 @@ import sys
 
 import jax
 
-from reliab.execution import parallel
-
 PARTS = (
     "sampling",
     "studies",
@@ -27,8 +25,8 @@ def main(parts: list[str]) -> None:
         sys.exit(f"unknown part {unknown.pop()!r}; there are {', '.join(PARTS)}")
     devices = jax.devices()
     print(
-        f"Python {platform.python_version()}, JAX {jax.__version__}, {parallel.cores()} cores, "
-        f"{len(devices)} × {devices[0].device_kind}"
+        f"Python {platform.python_version()}, JAX {jax.__version__}, {devices.cores()} cores, "
+        f"{len(used)} × {used[0].device_kind}"
     )
     for part in parts or PARTS:
         print(f"\n{part}", flush=True)

@@ -8,7 +8,8 @@ import openturns as ot
 from jax import lax
 
 from benchmarks.common import BENCHMARK, VARIABLES, analysis, margin, openturns_event, rate, seconds
-from reliab.execution import parallel
+from reliab.execution import devices
+from reliab.execution.kernel import Kernel
 from reliab.numerics import in_float64
 from reliab.probability import streams
 
@@ -65,7 +66,7 @@ def _numpy(chunks: int, size: int = 16_384) -> float:
 
 @in_float64
 def _bits(chunks: int = 512, tasks: int = 256) -> float:
-    size = 4096 * parallel.widening()
+    size = 4096 * devices.batch_factor()
 
     def task(key: Any) -> Any:
         def chunk(index: Any, mixed: Any) -> Any:
@@ -73,6 +74,6 @@ def _bits(chunks: int = 512, tasks: int = 256) -> float:
 
         return lax.fori_loop(0, chunks, chunk, jnp.zeros(size, jnp.uint64)).sum()
 
-    kernel, keys = parallel.Kernel(task), np.array([streams.key(i) for i in range(tasks)])
+    kernel, keys = Kernel(task), np.array([streams.key(i) for i in range(tasks)])
     kernel(keys)
     return tasks * chunks * size / _WORDS / 1e6 / seconds(lambda: kernel(keys))

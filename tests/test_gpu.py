@@ -6,7 +6,7 @@ import jax
 import pytest
 
 from reliab.calibration import kernels
-from reliab.execution import parallel
+from reliab.execution import devices, kernel
 from tests.helpers import analyses
 
 TESTS = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}
@@ -22,7 +22,7 @@ VARIABLES = {
 @pytest.fixture
 def exported(monkeypatch):
     """The CUDA module of every kernel that a study compiles, with batches as wide as a GPU's."""
-    modules, compile_for_device = {}, parallel.compile_for_device
+    modules, compile_for_device = {}, kernel.compile_for_device
 
     def export_too(function, *example, **options):
         text = jax.export.export(jax.jit(function), platforms=["cuda"])(*example).mlir_module()
@@ -31,8 +31,8 @@ def exported(monkeypatch):
         return compile_for_device(function, *example, **options)
 
     kernels._kernel.cache_clear()  # or an earlier test may have compiled the chain already
-    monkeypatch.setattr(parallel, "compile_for_device", export_too)
-    monkeypatch.setattr(parallel, "widening", lambda: 2)
+    monkeypatch.setattr(kernel, "compile_for_device", export_too)
+    monkeypatch.setattr(devices, "batch_factor", lambda: 2)
     return modules
 
 
@@ -84,5 +84,5 @@ def test_batches_follow_the_devices_memory(monkeypatch, gibibytes, times):
         def memory_stats(self):
             return {"bytes_limit": gibibytes * 2**30}
 
-    monkeypatch.setattr(parallel, "devices", lambda: [Card()])
-    assert parallel.widening() == times
+    monkeypatch.setattr(devices, "available", lambda: [Card()])
+    assert devices.batch_factor() == times

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 
 from reliab.calibration.model import Model
-from reliab.execution.parallel import Kernel, brief
+from reliab.execution.kernel import Kernel
 
 _BRIEF = 16_000_000  # evaluations of one test; up to here, compiling takes longer than running
 
@@ -41,4 +41,4 @@ def _kernel(
     def task(arguments: Any) -> Any:
         return function(*static, *arguments)
 
-    return Kernel(brief(task) if is_brief else task)
+    return Kernel(task, optimise=not is_brief)

@@ -10,7 +10,7 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from reliab.errors import InputError
-from reliab.execution import parallel, sealed
+from reliab.execution import devices, sealed
 
 _PATIENCE = 30  # seconds without a heartbeat, after which a process counts as lost
 
@@ -22,7 +22,7 @@ def join(coordinator: str | None, processes: int | None, rank: int | None) -> No
     if jax.config.values["jax_num_cpu_devices"] < 0 and "device_count" not in os.getenv(
         "XLA_FLAGS", ""
     ):
-        jax.config.update("jax_num_cpu_devices", parallel.cores())
+        jax.config.update("jax_num_cpu_devices", devices.cores())
     # That service would swallow the SIGTERM which a scheduler sends at the time limit.
     jax.config.update("jax_enable_preemption_service", False)
     if "OMPI_COMM_WORLD_RANK" in os.environ:

@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike, DTypeLike
 
-from reliab.execution.parallel import Kernel, brief, is_brief
+from reliab.execution.kernel import Kernel
 from reliab.probability.joint import Joint, Values
 
 DRAW = ":draw"
@@ -136,7 +136,7 @@ class Cases:
                 return function(build(row[1]), *settings, **row[2])
 
             task.__name__ = function.__name__  # for profiles and logs
-            self.kernels[key] = Kernel(brief(task) if is_brief(function) else task, batch)
+            self.kernels[key] = Kernel(task, batch, optimise=not hasattr(function, "is_brief"))
         rows = np.arange(len(self)) if rows is None else np.asarray(rows)
         points = {name: column[rows] for name, column in self.points.items() if name != ":row"}
         return self.kernels[key]((rows, points, arrays))
@@ -146,3 +146,9 @@ def every_combination(axes: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The cases of a grid; the last axis varies fastest."""
     columns = np.meshgrid(*axes.values(), indexing="ij")
     return {name: column.ravel() for name, column in zip(axes, columns, strict=True)}
+
+
+def brief(function: Any) -> Any:
+    """Mark a task that is compiled without optimisation."""
+    function.is_brief = True
+    return function

@@ -16,10 +16,9 @@ from jax import Array, lax
 from jax.extend.core import Literal
 from jax.scipy.special import log_ndtr
 
-from reliab.execution.parallel import brief
 from reliab.numerics import ONE_BRANCH
 from reliab.probability.joint import Values
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 
 _SWITCHES = ("lt", "le", "gt", "ge", "min", "max")
 _ALL_COMBINATIONS = 6  # of up to so many switches; of more, up to three change together

@@ -13,8 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.execution.parallel import brief
-from reliab.probability.problem import Problem
+from reliab.probability.problem import Problem, brief
 
 REACH = 38.0
 """Beyond this distance a probability underflows."""

@@ -9,8 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.execution.parallel import brief
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 from reliab.reliability.estimate import Z95, Estimate
 
 _STEPS = 40

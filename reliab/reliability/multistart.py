@@ -14,9 +14,8 @@ import numpy as np
 from jax import Array
 from scipy.special import log_ndtr, ndtr
 
-from reliab.execution.parallel import brief
 from reliab.numerics import in_float64
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 from reliab.probability.streams import Seed
 from reliab.reliability import points
 from reliab.reliability.branches import BranchPoints, branch_points

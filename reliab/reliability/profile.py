@@ -7,8 +7,7 @@ import numpy as np
 from jax import Array
 from scipy.special import ndtri
 
-from reliab.execution.parallel import brief
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 
 _SAMPLES = 4096
 

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.execution import monitor, parallel
+from reliab.execution import devices, monitor
 from reliab.probability import streams
 from reliab.probability.joint import Values
 from reliab.probability.problem import Cases, Problem
@@ -24,7 +24,7 @@ _WINDOW = 32  # tasks for each worker between two reports of progress
 def chunk_size(cases: Cases) -> int:
     """Samples evaluated together: few enough for a CPU's cache, or enough to fill a GPU."""
     halvings = max(0, (len(cases.names) - 1).bit_length() - 4)
-    return max(_BLOCK >> halvings, 64) * parallel.widening()
+    return max(_BLOCK >> halvings, 64) * devices.batch_factor()
 
 
 def input_keys(cases: Cases, seed: streams.Seed) -> np.ndarray:
@@ -58,7 +58,7 @@ def fold_chunks(
         counted = streams.positions(0, size).astype(jnp.int32) < left
         return step(carry, evaluate(problem, keys, first, size, dtype)[1], counted)
 
-    if parallel.widening() > 1:  # one wide chunk, so the host is never asked whether to go on
+    if devices.batch_factor() > 1:  # one wide chunk, so the host is never asked whether to go on
         return chunk(0, initial)
     return lax.fori_loop(0, (stop - start + size - 1) // size, chunk, initial)
 
@@ -105,11 +105,11 @@ def stream(
         state["history"] = np.full((len(cases), len(list(stops(limit)))), np.nan)
     state = {name: np.array(value) for name, value in (watcher.resume() or state).items()}
     reached, goal = state["samples"], state["goal"]
-    window = _WINDOW * parallel.workers()
+    window = _WINDOW * devices.workers()
 
     begin = 0
     for stage, end in enumerate(stops(limit)):
-        length = size if parallel.widening() > 1 else _task_length(end - begin)
+        length = size if devices.batch_factor() > 1 else _task_length(end - begin)
         active = np.flatnonzero((goal > begin) & (reached < end))
         for rows, starts in _windows(active, reached[active], end, length, window):
             ends = np.minimum(starts + length, end)

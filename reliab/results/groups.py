@@ -10,7 +10,7 @@ from typing import Any
 
 import xarray as xr
 
-from reliab.execution import parallel
+from reliab.execution import devices
 from reliab.probability import streams
 from reliab.results.datasets import dimension_names, unfolded
 from reliab.results.result import Result
@@ -65,7 +65,7 @@ def assemble(study: Study, checksums: dict[str, str]) -> xr.DataTree:
     for name, child in tree.children.items():
         warnings = [*study.warnings(name), *json.loads(child.attrs["warnings"])]
         child.attrs = child.attrs | {"warnings": json.dumps(warnings)}
-    devices = parallel.devices()
+    used = devices.available()
     tree.attrs = {
         "format_version": FORMAT_VERSION,
         "title": study.settings.title,
@@ -79,7 +79,7 @@ def assemble(study: Study, checksums: dict[str, str]) -> xr.DataTree:
         "generator": streams.GENERATOR,
         "checksums": json.dumps(checksums),
         "versions": json.dumps(versions()),
-        "device": f"{len(devices)} × {devices[0].device_kind}",
+        "device": f"{len(used)} × {used[0].device_kind}",
         "created": datetime.now(UTC).isoformat(timespec="seconds"),
     }
     return tree

@@ -10,7 +10,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from reliab.execution import monitor
-from reliab.execution.parallel import Kernel
+from reliab.execution.kernel import Kernel
 from reliab.models.solve import bracketed_root
 from reliab.probability.joint import Values
 from reliab.probability.problem import DRAW, Cases

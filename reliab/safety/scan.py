@@ -7,8 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from reliab.execution.parallel import brief
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 from reliab.reliability.design_point import REACH
 from reliab.reliability.profile import stratified
 

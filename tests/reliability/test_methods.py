@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from reliab.errors import InputError
-from reliab.execution import parallel
+from reliab.execution import devices
 from reliab.reliability import sobol
 from reliab.reliability.methods.registry import estimate
 from tests.reliability.problems import AWKWARD, BEAM, PUBLISHED, Q, U, make
@@ -59,7 +59,7 @@ def test_a_sweep_gives_each_case_its_own_answer_on_any_number_of_cores(method, m
     b = np.array([-0.5, 1.5, 3.5])
     result = estimate(plane(*b), method, seed=3)
     assert_right(result, Q(b))
-    monkeypatch.setattr(parallel, "cores", lambda: 1)
+    monkeypatch.setattr(devices, "cores", lambda: 1)
     assert estimate(plane(3.5), method, seed=3).pf[0] == pytest.approx(result.pf[2], rel=1e-12)
     assert estimate(plane(3.5), method, seed=4).interval[0, 0] != result.interval[2, 0]
 

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import reliab
-from reliab.execution import monitor, parallel
+from reliab.execution import devices, monitor
 from reliab.probability.joint import Joint
 from reliab.probability.problem import Cases, Problem
 from reliab.reliability.estimate import clopper_pearson
@@ -74,9 +74,9 @@ def test_the_answer_depends_on_neither_workers_nor_batch_width(monkeypatch):
 
     expected = answer()
     for workers in (1, 5):
-        monkeypatch.setattr(parallel, "workers", lambda workers=workers: workers)
+        monkeypatch.setattr(devices, "workers", lambda workers=workers: workers)
         assert answer() == expected
-    monkeypatch.setattr(parallel, "widening", lambda: 64)
+    monkeypatch.setattr(devices, "batch_factor", lambda: 64)
     assert answer() == expected
 
 

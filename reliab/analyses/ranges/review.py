@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 
 from reliab.analyses.base import Analysis
-from reliab.execution.parallel import Kernel, brief
+from reliab.execution.kernel import Kernel
 from reliab.models.registry import MODELS
 from reliab.probability.joint import Values
 from reliab.reliability import points
@@ -70,7 +70,7 @@ class _Probe:
         self.uses = [Use(name, expressions, context) for name in factors]
         self.is_needed = bool(factors or _models(expressions, context))
         self.limits: list[Limit] = []
-        self._kernel = Kernel(brief(lambda task: self._quantities(*task)), batch=16)
+        self._kernel = Kernel(lambda task: self._quantities(*task), 16, optimise=False)
 
     @property
     def warnings(self) -> Iterator[str]:

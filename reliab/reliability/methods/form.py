@@ -10,10 +10,9 @@ import numpy as np
 from jax import Array
 from scipy.special import erfcx, ndtr
 
-from reliab.execution.parallel import brief
 from reliab.numerics import in_float64
 from reliab.probability.joint import Values
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Cases, Problem, brief
 from reliab.reliability.credible import half_width
 from reliab.reliability.estimate import Estimate
 from reliab.reliability.multistart import OTHERS, STARTS, DesignPoints, continuous, design_points
