@@ -5,7 +5,7 @@ import re
 import jax
 import pytest
 
-from reliab.calibration import kernels
+from reliab.calibration.sampler import kernels
 from reliab.execution import devices, kernel
 from tests.helpers import analyses
 

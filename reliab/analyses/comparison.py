@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 
 from reliab.analyses.base import Analysis
 from reliab.analyses.calibration.analysis import Calibration
-from reliab.analyses.calibration.tests import Prepared
-from reliab.calibration.task import require_same
+from reliab.analyses.calibration.table import Prepared
+from reliab.calibration.problem import require_same
 from reliab.errors import InputError, at, unknown
 from reliab.results.result import Result
 from reliab.study.context import Context

@@ -8,9 +8,9 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliab.calibration.residuals import with_ratios
+from reliab.calibration.checks.residuals import with_ratios
+from reliab.calibration.problem import Task, accepted_inputs
 from reliab.calibration.summary import Summary
-from reliab.calibration.task import Task, accepted_inputs
 from reliab.elementwise import elementwise, is_for_one_sample, mixes_samples, refuse_truth_value
 from reliab.errors import InputError, at, unknown
 from reliab.models.ratios import ratios

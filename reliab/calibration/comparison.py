@@ -14,7 +14,7 @@ import xarray as xr
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from reliab.calibration.task import listing, require_same
+from reliab.calibration.problem import listing, require_same
 from reliab.errors import InputError
 
 _WORST_K = 0.7

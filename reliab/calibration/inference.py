@@ -8,13 +8,17 @@ import arviz_stats
 import numpy as np
 import xarray as xr
 
-from reliab.calibration import diagnostics, nuts, pointwise, residuals, stored
 from reliab.calibration.annex_d import FIGURES, annex_d
-from reliab.calibration.exact import Exact
-from reliab.calibration.model import Model
-from reliab.calibration.sampled import Sampled
+from reliab.calibration.checks import information as diagnostics
+from reliab.calibration.checks import residuals
+from reliab.calibration.likelihood import pointwise
+from reliab.calibration.likelihood.density import Model
+from reliab.calibration.predictive import stored
+from reliab.calibration.predictive.exact import Exact
+from reliab.calibration.predictive.sampled import Sampled
+from reliab.calibration.problem import Task, check_draws
+from reliab.calibration.sampler import nuts
 from reliab.calibration.summary import Summary
-from reliab.calibration.task import Task, check_draws
 from reliab.numerics import in_float64
 from reliab.probability import streams
 

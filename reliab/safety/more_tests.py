@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from reliab.calibration.exact import Exact
 from reliab.calibration.predictive import Predictive
-from reliab.calibration.sampled import Sampled
+from reliab.calibration.predictive.exact import Exact
+from reliab.calibration.predictive.sampled import Sampled
 
 _POSITIVE = ("sigma", "tau", "df")
 _LARGE = 1e6  # a Student-t with more degrees of freedom is a normal

@@ -8,8 +8,8 @@ from scipy import stats
 
 from reliab.api.calibration import calibrate
 from reliab.calibration.annex_d import annex_d
-from reliab.calibration.exact import Exact
-from reliab.calibration.sampled import Sampled
+from reliab.calibration.predictive.exact import Exact
+from reliab.calibration.predictive.sampled import Sampled
 from reliab.calibration.summary import Summary
 
 # EN 1990:2002, tables D1 and D2: n, then k_n and k_dn for an unknown V, and for a known one.

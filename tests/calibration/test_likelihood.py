@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from reliab.calibration import nuts
-from reliab.calibration.task import Task
+from reliab.calibration.problem import Task
+from reliab.calibration.sampler import nuts
 
 pytestmark = pytest.mark.usefixtures("x64")
 

@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 from reliab.api.calibration import calibrate
-from reliab.calibration import nuts, pointwise
+from reliab.calibration.likelihood import pointwise
+from reliab.calibration.sampler import nuts
 from reliab.calibration.summary import Summary
 from reliab.errors import InputError
 from reliab.probability.specification import distribution
@@ -42,7 +43,7 @@ def test_intervals_cover_at_their_stated_rate(feature, monkeypatch):
 
     # With so many fits, skip the checks, and compile once and well.
     monkeypatch.setattr("reliab.calibration.inference.infer", only_draws)
-    monkeypatch.setattr("reliab.calibration.kernels._BRIEF", 0)
+    monkeypatch.setattr("reliab.calibration.sampler.kernels._BRIEF", 0)
     runs, ranks = 60, []
     for run in range(runs):
         given, truth = feature(np.random.default_rng(run), 100)

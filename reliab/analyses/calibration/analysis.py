@@ -9,9 +9,9 @@ import xarray as xr
 
 from reliab.analyses.base import PosteriorSource
 from reliab.analyses.calibration.keys import CalibrationKeys
-from reliab.analyses.calibration.tests import Prepared, prepare
-from reliab.calibration.stored import restore
-from reliab.calibration.task import check_draws
+from reliab.analyses.calibration.table import Prepared, prepare
+from reliab.calibration.predictive.stored import restore
+from reliab.calibration.problem import check_draws
 from reliab.errors import InputError, Place
 from reliab.execution import monitor
 from reliab.results.result import Result

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from reliab.calibration.task import parameter_names
+from reliab.calibration.problem import parameter_names
 from reliab.errors import Faults, InputError
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, reachable

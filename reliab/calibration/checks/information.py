@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from reliab.calibration import pointwise
-from reliab.calibration.priors import Chosen, HalfNormal
-from reliab.calibration.repeats import repeated_rows
-from reliab.calibration.task import Task, listing
+from reliab.calibration.checks.repeats import repeated_rows
+from reliab.calibration.likelihood import pointwise
+from reliab.calibration.likelihood.priors import Chosen, HalfNormal
+from reliab.calibration.problem import Task, listing
 from reliab.calibration.trends import slope
 
 STATISTICS = ("lowest", "highest", "skewness")

@@ -7,7 +7,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from reliab.calibration.model import Model
+from reliab.calibration.likelihood.density import Model
 from reliab.execution.kernel import Kernel
 
 _BRIEF = 16_000_000  # evaluations of one test; up to here, compiling takes longer than running

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from reliab.calibration.exact import Exact
-from reliab.calibration.sampled import Sampled
+from reliab.calibration.predictive.exact import Exact
+from reliab.calibration.predictive.sampled import Sampled
 from reliab.calibration.trends import Covariate
 
 

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.calibration.kernels import for_each
-from reliab.calibration.model import Model
+from reliab.calibration.likelihood.density import Model
+from reliab.calibration.sampler.kernels import for_each
 
 _NODES = 15
 

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from reliab.analyses.calibration.keys import CalibrationKeys, prior_text
-from reliab.calibration.residuals import with_ratios
+from reliab.calibration.checks.residuals import with_ratios
+from reliab.calibration.problem import Task, listing
 from reliab.calibration.summary import Summary
-from reliab.calibration.task import Task, listing
 from reliab.calibration.trends import slope
 from reliab.errors import Faults, InputError, Place, at, unknown
 from reliab.models.ratios import ratios

@@ -9,8 +9,8 @@ import numpy as np
 from jax import Array, lax
 from scipy.optimize import minimize
 
-from reliab.calibration.kernels import for_each
-from reliab.calibration.model import Model
+from reliab.calibration.likelihood.density import Model
+from reliab.calibration.sampler.kernels import for_each
 from reliab.errors import InputError
 from reliab.probability import streams
 

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from reliab.calibration.priors import Prior, Wide
+from reliab.calibration.likelihood.priors import Prior, Wide
 from reliab.calibration.summary import Summary
 from reliab.calibration.trends import slope, term
 from reliab.probability.derived import Truncated

@@ -9,8 +9,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from reliab.calibration.model import Evaluated, Formula, Model, Rows
-from reliab.calibration.priors import (
+from reliab.calibration.likelihood.density import Evaluated, Formula, Model, Rows
+from reliab.calibration.likelihood.priors import (
     FLAT,
     Chosen,
     Described,
