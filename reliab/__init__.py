@@ -1,7 +1,7 @@
 """Monte Carlo reliability and Bayesian model calibration for reinforced concrete, on JAX."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import pkgutil
+from typing import TYPE_CHECKING
 
 from reliab.version import __version__ as __version__
 
@@ -15,18 +15,20 @@ if TYPE_CHECKING:
     from reliab.probability.specification import distribution_with_warnings as distribution
     from reliab.results.store import load
 
-# Each name is imported when first used, so that `reliab --help` need not wait for JAX.
-_HOMES = {
-    "InputError": "errors",
-    "Range": "models.registry",
-    "calibrate": "api.calibration",
-    "distribution": "probability.specification:distribution_with_warnings",
-    "failure_probability": "api.functions",
-    "fractiles": "api.functions",
-    "load": "results.store",
-    "model": "models.registry",
-    "run": "api.studies",
-    "sensitivity": "api.functions",
+# Each name is imported when it is first used, so that `reliab --help` need not wait for JAX.
+_LOCATIONS = {
+    "InputError": "reliab.errors:InputError",
+    "Range": "reliab.models.registry:Range",
+    "calibrate": "reliab.api.calibration:calibrate",
+    "distribution": "reliab.probability.specification:distribution_with_warnings",
+    "failure_probability": "reliab.api.functions:failure_probability",
+    "fractiles": "reliab.api.functions:fractiles",
+    "load": "reliab.results.store:load",
+    "model": "reliab.models.registry:model",
+    "models": "reliab.models:",
+    "plots": "reliab.plots:",
+    "run": "reliab.api.studies:run",
+    "sensitivity": "reliab.api.functions:sensitivity",
 }
 
 __all__ = [
@@ -45,13 +47,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        module, _, own_name = _HOMES[name].partition(":")
-        return getattr(importlib.import_module(f"reliab.{module}"), own_name or name)
-    if name in __all__:
-        return importlib.import_module(f"reliab.{name}")
-    raise AttributeError(f"module 'reliab' has no attribute {name!r}")
+def __getattr__(name: str) -> object:
+    if name not in _LOCATIONS:
+        raise AttributeError(f"module 'reliab' has no attribute {name!r}")
+    return pkgutil.resolve_name(_LOCATIONS[name])
 
 
 def __dir__() -> list[str]:

@@ -1,21 +1,22 @@
-"""The kinds of analysis. Each is imported when a study first uses it."""
+"""The kinds of analysis. To add one, write a subclass of `Analysis` and list it in `KINDS`."""
 
-import importlib
+import pkgutil
 
 from reliab.analyses.base import Analysis
 
+# The classes are given as text, so that a study imports only the kinds that it uses.
 KINDS = {
-    "calibration": "calibration.analysis.Calibration",
-    "comparison": "comparison.Comparison",
-    "fractiles": "fractiles.Fractiles",
-    "reliability": "reliability.Reliability",
-    "sensitivity": "sensitivity.Sensitivity",
-    "safety-factor": "safety_factor.SafetyFactor",
-    "design": "design.Design",
-    "code-calibration": "code_calibration.analysis.CodeCalibration",
+    "calibration": "reliab.analyses.calibration.analysis:Calibration",
+    "comparison": "reliab.analyses.comparison:Comparison",
+    "fractiles": "reliab.analyses.fractiles:Fractiles",
+    "reliability": "reliab.analyses.reliability:Reliability",
+    "sensitivity": "reliab.analyses.sensitivity:Sensitivity",
+    "safety-factor": "reliab.analyses.safety_factor:SafetyFactor",
+    "design": "reliab.analyses.design:Design",
+    "code-calibration": "reliab.analyses.code_calibration.analysis:CodeCalibration",
 }
 
 
-def kind(name: str) -> type[Analysis]:
-    module, _, member = KINDS[name].rpartition(".")
-    return getattr(importlib.import_module(f"{__name__}.{module}"), member)
+def analysis_class(kind: str) -> type[Analysis]:
+    """Import and return the class of a kind of analysis."""
+    return pkgutil.resolve_name(KINDS[kind])

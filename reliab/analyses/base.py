@@ -1,8 +1,9 @@
-"""What an analysis is, and what it returns."""
+"""The base classes of all kinds of analysis."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
+import xarray as xr
 from pydantic import Field
 
 from reliab.errors import Place
@@ -16,7 +17,11 @@ from reliab.study.table_use import TableUse
 
 
 class Analysis(Spec):
-    """One entry under `analyses`. A kind is a subclass, listed in `reliab.study.analyses`."""
+    """One entry under `analyses` in a study file.
+
+    A kind of analysis is a subclass that is listed in `reliab.analyses.KINDS`. Its fields are its
+    keys in the study file. It must define `run`; the other methods have defaults.
+    """
 
     kind: str
     sweep: Axes = Field(description="Constants to vary: {name: [values]}; all combinations run.")
@@ -25,35 +30,39 @@ class Analysis(Spec):
     """Whether a later run may reuse the result. It must not depend on the study's variables."""
 
     def expressions(self) -> Iterator[tuple[Place, Expression]]:
-        """Those that speak of the study's names. They are checked before `check` is called."""
-        return (found for found in expressions_in(self) if found[0][0] != "sweep")
+        """Yield each expression that uses the study's names, with its place.
+
+        Their names and units are checked before `check` is called.
+        """
+        return ((place, value) for place, value in expressions_in(self) if place[0] != "sweep")
 
     def needs(self, context: Context) -> list[str]:
-        """The analyses that must run first."""
+        """Return the names of the analyses that must run before this one."""
         return context.names.calibrations(expression for _, expression in self.expressions())
 
     def check(self, context: Context) -> None:
-        """Raise `InputError`, placed within this analysis, for whatever else is wrong."""
+        """Raise `InputError` for any other fault. Its place is relative to this analysis."""
 
     def tables(self, context: Context) -> Mapping[str, TableUse]:
-        """The tables that it reads, by name."""
+        """Return the tables that the analysis reads, by name."""
         return {}
 
     def identity(self, context: Context) -> str:
-        """For a reusable result: whatever it depends on, besides this entry and its tables."""
+        """Return a text for all that a reusable result depends on, besides its keys and tables."""
         return ""
 
     def run(self, context: Context) -> Result:
+        """Compute the result for every point of the sweep, `context.grid`."""
         raise NotImplementedError
 
 
 class PosteriorSource(Analysis):
-    """An analysis that `{from: …}` can name."""
+    """An analysis from which a variable can take its distribution, with `{from: …}`."""
 
     def offers(self) -> tuple[Sequence[str], Sequence[str]]:
-        """The parameters that `parameter:` can name, and the inputs that `at:` must bind."""
+        """Return the parameters that `parameter:` can name, and the inputs that `at:` must set."""
         raise NotImplementedError
 
-    def restore(self, stored: Any) -> Calibrated:
-        """From this analysis's group of the results, a DataTree, fresh or read from a file."""
+    def restore(self, stored: xr.DataTree) -> Calibrated:
+        """Return the calibration that is held in this analysis's group of the results."""
         raise NotImplementedError

@@ -1,7 +1,7 @@
 """`kind: comparison`: which of several calibrations predicts the same tests best."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 import xarray as xr
@@ -19,7 +19,6 @@ from reliab.study.namespace import Unavailable
 
 
 class Comparison(Analysis):
-    kind: Literal["comparison"]
     of: Annotated[list[str], BeforeValidator(listed)] = Field(description="The calibrations.")
     group: str | None = Field(
         None, description="Leave out whole series, by this column. By default, the calibrations'."
@@ -68,7 +67,7 @@ def _prepared(name: str, context: Context) -> Prepared:
         raise InputError(f"{name} has a sweep, and so no one posterior")
     if known[name].data is None:
         raise InputError(f"{name} has only a summary, and no tests to predict")
-    own = replace(context, name=name, memo=context.memo.setdefault(name, {}))
+    own = replace(context, name=name)
     try:
         known[name].check(own)
     except InputError:

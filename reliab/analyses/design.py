@@ -1,7 +1,6 @@
 """`kind: design`: the value of one constant that gives a target β, and the factors it implies."""
 
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 import xarray as xr
@@ -28,7 +27,6 @@ from reliab.study.sweep import require_constant
 
 
 class Design(Targeted):
-    kind: Literal["design"]
     solve: str = Field(description="The constant to find.")
     between: list[Expr] = Field(min_length=2, max_length=2, description="The range to search.")
     limit_state: Expr = Field(description="It fails where this is 0 or less.")

@@ -1,6 +1,6 @@
 """`kind: fractiles`: the values that a quantity stays below with given probabilities."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
@@ -16,7 +16,6 @@ from reliab.study.fields import Expr, Probability, listed
 
 
 class Fractiles(Sampled):
-    kind: Literal["fractiles"]
     of: Expr = Field(description="The quantity.")
     p: Annotated[list[Probability], BeforeValidator(listed)] = Field(
         [0.05, 0.5, 0.95], min_length=1, max_length=200, description="The probabilities."

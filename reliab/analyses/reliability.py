@@ -1,7 +1,7 @@
 """`kind: reliability`: the probability that a limit state fails, and β."""
 
 from collections.abc import Iterable
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -27,7 +27,6 @@ from reliab.study.variables import Random
 
 
 class Reliability(Sampled):
-    kind: Literal["reliability"]
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
     given: Expr | None = Field(None, description="What has been observed, such as VR > 120 kN.")
 

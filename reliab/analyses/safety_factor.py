@@ -30,7 +30,6 @@ _Times = Annotated[Number, Field(gt=1, le=1e6)]
 
 
 class SafetyFactor(Targeted):
-    kind: Literal["safety-factor"]
     of: Expr = Field(description="The resistance, or the effect.")
     side: Annotated[Literal["resistance", "effect"], BeforeValidator(spelling)] = Field(
         "resistance", description="Whether low values are unsafe, or high ones."

@@ -1,7 +1,5 @@
 """`kind: sensitivity`: how much of a quantity's variance each variable causes."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from reliab.analyses.base import Analysis
@@ -14,7 +12,6 @@ from reliab.study.fields import Count, Expr
 
 
 class Sensitivity(Analysis):
-    kind: Literal["sensitivity"]
     of: Expr = Field(description="The quantity.")
     samples: Count | None = Field(
         None, description="Each costs two evaluations, and one more for each variable."

@@ -1,31 +1,24 @@
-"""Run a study: what the command and `reliab.run` share."""
+"""Run a study from Python."""
 
 import json
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
-import jax
 import xarray as xr
 
-from reliab.errors import InputError, unknown
-from reliab.execution import cluster
-from reliab.execution.checkpoint import Checkpoint
-from reliab.execution.lock import locked
-from reliab.numerics import in_float64
-from reliab.results import store
-from reliab.results.summary import attributes
-from reliab.runner import execute as runner
-from reliab.runner.loading import Study, load_study
+from reliab.errors import InputError
+from reliab.results.summary import unconverged
+from reliab.results.warnings import read_warnings
+from reliab.runner.run import RunObserver, RunOptions, run_study
 
 
 def run(
-    study: str | Path | Mapping[str, Any],
+    study: str | Path | Mapping[str, object],
     *,
     out: str | Path | None = None,
-    set: Mapping[str, Any] | None = None,
+    set: Mapping[str, object] | None = None,
     device: Literal["cpu", "gpu"] | None = None,
     resume: bool = False,
     cache: bool = True,
@@ -47,77 +40,13 @@ def run(
     """
     if resume and out is None:
         raise InputError("resume needs the `out` of the interrupted run")
-    settings = [
-        f"{key}={json.dumps(value, ensure_ascii=False, default=lambda v: v.tolist())}"
+    overrides = [
+        f"{key}={json.dumps(value, ensure_ascii=False, default=lambda array: array.tolist())}"
         for key, value in (set or {}).items()
     ]
-    with claimed(None if out is None else Path(out)):
-        with on_device(device):
-            checked = load_study(study, settings)
-            checkpoint = None if out is None else prepare(checked, Path(out), resume)
-            results = runner.execute(checked, reuse=cache, checkpoint=checkpoint)
-        if out is not None and checkpoint:
-            publish(results, Path(out), checkpoint)
-    for name in untrusted(results):
-        reasons = " ".join(attributes(results.children[name])["warnings"])
+    options = RunOptions(None if out is None else Path(out), overrides, device, resume, cache)
+    results = run_study(study, options, RunObserver())
+    for name in unconverged(results):
+        reasons = " ".join(warning.text for warning in read_warnings(results.children[name]))
         warnings.warn(f"{name} cannot be trusted. {reasons}", RuntimeWarning, stacklevel=2)
     return results
-
-
-@contextmanager
-def claimed(out: Path | None) -> Iterator[Callable[[], None]]:
-    """Keep other runs out of the results folder. The block gets a function that frees it early."""
-    if out is None or not cluster.is_first():
-        yield lambda: None
-        return
-    store.check_folder(out, ())
-    missing = [path for path in out.absolute().parents if not path.exists()]
-    try:
-        with locked(out) as release:
-            store.remove_leftovers(out)
-            yield release
-    finally:
-        with suppress(OSError):  # a run that is refused leaves no empty folders
-            for path in missing:
-                path.rmdir()
-
-
-@contextmanager
-def on_device(device: str | None) -> Iterator[None]:
-    if device is None:
-        yield
-        return
-    if device not in ("cpu", "gpu"):
-        raise InputError(unknown("device", device, ["cpu", "gpu"]))
-    try:
-        first = jax.local_devices(backend=device)[0]
-    except RuntimeError:
-        raise InputError(
-            "device gpu: JAX finds no GPU. For an NVIDIA card, install reliab with its [cuda] "
-            "extra; otherwise use cpu"
-        ) from None
-    with jax.default_device(first):
-        yield
-
-
-@in_float64
-def prepare(study: Study, out: Path, resume: bool) -> Checkpoint:
-    """See that the results can be written, and open the checkpoint."""
-    if cluster.is_first():
-        store.check_folder(out, study.analyses)
-    fingerprint = runner.fingerprint(study)
-    cluster.require_same(fingerprint)
-    return Checkpoint(out, fingerprint, resume)
-
-
-def publish(results: xr.DataTree, out: Path, checkpoint: Checkpoint) -> None:
-    if cluster.is_first():
-        store.save(results, out)
-        checkpoint.discard()
-
-
-def untrusted(results: xr.DataTree) -> list[str]:
-    """The analyses with a result that has not converged."""
-    return [
-        name for name, group in results.children.items() if not group.dataset["converged"].all()
-    ]

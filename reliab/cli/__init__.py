@@ -83,8 +83,13 @@ def run(
 
     with studies.joined(distributed, coordinator, processes, rank):
         studies.load_models(models or [])
+        # These are imported only after joining, which must come before JAX looks for devices.
+        from reliab.cli import running
+        from reliab.runner.run import RunOptions
+
         out = out or Path("results", study.stem)
-        trusted = studies.run(study, out, settings or [], device, resume, not no_cache, as_json)
+        options = RunOptions(out, settings or [], device, resume, not no_cache)
+        trusted = running.run(study, options, as_json)
     raise typer.Exit(0 if trusted else 3)
 
 
@@ -134,13 +139,13 @@ def evaluate(expression: str, models: ModelFiles = None) -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's results.")]) -> None:
     """Draw report.html again from stored results."""
-    from reliab.execution import lock, sealed
+    from reliab.execution import files, lock
     from reliab.report.page import page
     from reliab.results import store
 
     path = (folder if folder.is_dir() else folder.parent) / "report.html"
     with lock.locked(path.parent) if folder.exists() else nullcontext():
-        sealed.write_atomically(path, page(store.load(folder)).encode())
+        files.write_atomically(path, page(store.load(folder)).encode())
     say(str(path))
 
 

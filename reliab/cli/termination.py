@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-STATUS = 128 + signal.SIGTERM
+_EXIT_STATUS = 128 + signal.SIGTERM  # what a shell reports for a process that SIGTERM ends
 
 
 @contextmanager
@@ -22,22 +22,22 @@ def on_sigterm(last_steps: Callable[[], None]) -> Iterator[None]:
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
 
-    def watch() -> None:
+    def wait_for_sigterm() -> None:
         while number := receiver.recv(1):
             if number[0] == signal.SIGTERM:
                 try:
                     last_steps()
                 finally:
-                    os._exit(STATUS)
+                    os._exit(_EXIT_STATUS)
 
-    wakeup = signal.set_wakeup_fd(sender.fileno())
-    handler = signal.signal(signal.SIGTERM, lambda *_: None)
-    (watcher := threading.Thread(target=watch, daemon=True)).start()
+    usual_wakeup = signal.set_wakeup_fd(sender.fileno())
+    usual_handler = signal.signal(signal.SIGTERM, lambda *_: None)
+    (thread := threading.Thread(target=wait_for_sigterm, daemon=True)).start()
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, handler)
-        signal.set_wakeup_fd(wakeup)
+        signal.signal(signal.SIGTERM, usual_handler)
+        signal.set_wakeup_fd(usual_wakeup)
         sender.close()
-        watcher.join()
+        thread.join()
         receiver.close()

@@ -1,68 +1,65 @@
-"""What one run keeps for the next: compiled code, and calibrations."""
+"""What one run keeps for the next: compiled code, and the results of calibrations."""
 
 import hashlib
 import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
 
 import jax
 import platformdirs
-import xarray as xr
+
+# JAX has no public way to replace its store of compiled code, which `_CompiledCodeStore` must do.
+# If a later JAX drops `get_file_cache`, nothing is cached.
 from jax._src import compilation_cache as jax_cache
 from jax.experimental.compilation_cache import compilation_cache
 
-from reliab.execution import cluster, sealed
-from reliab.results import store
-from reliab.results.groups import versions
+from reliab.execution import cluster, files
 
-_MOST_BYTES = 2**30
+_MAX_BYTES = 2**30  # a judgement: room for many studies, and a small part of any disk
+_ABANDONED_SECONDS = 3600  # no write takes this long, so the run that began it has died
 
 
 def folder() -> Path:
+    """Return the folder of the cache."""
     return Path(os.environ.get("RELIAB_CACHE") or platformdirs.user_cache_dir("reliab"))
 
 
-def fingerprint(*parts: object) -> str:
-    """Of the parts, of reliab's own source and of the libraries' versions."""
-    return hashlib.sha256(repr((parts, _own_source(), versions())).encode()).hexdigest()
+def read_result(fingerprint: str) -> bytes | None:
+    """Return the result that was stored under a fingerprint, if there is one."""
+    return cluster.read_checked(_result_file(fingerprint), fingerprint)
 
 
-@cache
-def _own_source() -> str:
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
-def fetch(key: str) -> xr.DataTree | None:
-    raw = cluster.read(folder() / "results" / f"{key}.nc", key)
-    return store.from_bytes(raw) if raw else None
-
-
-def keep(key: str, group: xr.DataTree) -> None:
+def write_result(fingerprint: str, content: bytes) -> None:
+    """Store a result under the fingerprint of its inputs."""
     if cluster.is_first():
         with suppress(OSError):  # a cache that cannot be written only costs time
-            sealed.write(folder() / "results" / f"{key}.nc", store.to_bytes(group), key)
+            files.write_checked(_result_file(fingerprint), content, fingerprint)
 
 
-class _CompiledCode:
-    """Takes the place of JAX's own store, which neither checks an entry nor replaces it."""
+def _result_file(fingerprint: str) -> Path:
+    return folder() / "results" / f"{fingerprint}.nc"
 
-    def __init__(self, place: str) -> None:
-        self._path, self._has_warned = Path(place), False
+
+class _CompiledCodeStore:
+    """A replacement for JAX's own store, which neither checks an entry nor replaces a bad one."""
+
+    def __init__(self, path: str) -> None:
+        self._path = Path(path)  # JAX reads this attribute
+        self._has_warned = False
 
     def get(self, key: str) -> bytes | None:
-        raw = sealed.read(self._file(key), key, quietly=self._has_warned)
-        self._has_warned |= raw is None
-        return raw or None
+        return files.read_checked(self._file(key), key, self._warn_once)
 
     def put(self, key: str, value: bytes) -> None:
         with suppress(OSError):
-            sealed.write(self._file(key), value, key)
+            files.write_checked(self._file(key), value, key)
+
+    def _warn_once(self, path: Path) -> None:
+        if not self._has_warned:
+            files.warn_of_damage(path)
+        self._has_warned = True
 
     def _file(self, key: str) -> Path:
         # A key begins with a function's name, in which Windows may not allow every character.
@@ -70,46 +67,55 @@ class _CompiledCode:
 
 
 @contextmanager
-def compiled_code(wanted: bool) -> Iterator[None]:
-    """Use JAX's compilation cache inside the block, unless the caller has set up their own."""
-    place = folder() / "compiled"
-    wanted = (
-        wanted and not jax.config.values["jax_compilation_cache_dir"] and jax.process_count() == 1
-    )
-    # JAX has no public way to choose the store. If this one goes, nothing is cached.
-    wanted = wanted and hasattr(jax_cache, "get_file_cache")
-    with suppress(OSError):
-        if wanted:
-            place.mkdir(parents=True, exist_ok=True, mode=0o700)
-            _prune()
-    if not (wanted and os.access(place, os.W_OK)):
+def compiled_code(enabled: bool) -> Iterator[None]:
+    """Cache compiled code inside the block, unless the caller has set up JAX's own cache."""
+    path = folder() / "compiled"
+    if not (enabled and _can_replace_jax_store() and _prepare_folder(path)):
         yield
         return
-    threshold = jax.config.values["jax_persistent_cache_min_compile_time_secs"]
-    usual = jax_cache.get_file_cache
-    jax_cache.get_file_cache = lambda path: (_CompiledCode(path), path)  # type: ignore[assignment, return-value]
-    _configure(str(place), 0.0)
+    usual_seconds = jax.config.values["jax_persistent_cache_min_compile_time_secs"]
+    usual_store = jax_cache.get_file_cache
+    jax_cache.get_file_cache = lambda path: (_CompiledCodeStore(path), path)  # type: ignore[assignment, return-value]
+    _configure_jax(str(path), min_compile_seconds=0.0)
     try:
         yield
     finally:
-        jax_cache.get_file_cache = usual
-        _configure(None, threshold)
+        jax_cache.get_file_cache = usual_store
+        _configure_jax(None, usual_seconds)
 
 
-def _configure(place: str | None, threshold: float) -> None:
-    jax.config.update("jax_compilation_cache_dir", place)
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", threshold)
+def _can_replace_jax_store() -> bool:
+    return (
+        not jax.config.values["jax_compilation_cache_dir"]
+        and jax.process_count() == 1
+        and hasattr(jax_cache, "get_file_cache")
+    )
+
+
+def _prepare_folder(path: Path) -> bool:
+    """Create and prune the folder of compiled code, and return whether it can be written."""
+    with suppress(OSError):
+        path.mkdir(parents=True, exist_ok=True, mode=0o700)  # it holds machine code
+        _prune()
+    return os.access(path, os.W_OK)
+
+
+def _configure_jax(path: str | None, min_compile_seconds: float) -> None:
+    jax.config.update("jax_compilation_cache_dir", path)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", min_compile_seconds)
     compilation_cache.reset_cache()
 
 
 def _prune() -> None:
-    """Drop the oldest entries beyond the limit, and files that a killed run left unfinished."""
+    """Delete files that a killed run left unfinished, and the oldest entries beyond the limit."""
     for path in folder().glob("*/.*.part"):
-        if time.time() - path.stat().st_mtime > 3600:
+        if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS:
             path.unlink()
-    entries = [*folder().glob("compiled/*-cache"), *folder().glob(f"results/{'?' * 64}.nc")]
+    any_sha256 = "?" * 64
+    entries = [*folder().glob("compiled/*-cache"), *folder().glob(f"results/{any_sha256}.nc")]
+    status = {path: path.stat() for path in entries}
     total = 0
-    for status, path in sorted(((p.stat(), p) for p in entries), key=lambda e: -e[0].st_mtime):
-        total += status.st_size
-        if total > _MOST_BYTES:
+    for path in sorted(entries, key=lambda path: -status[path].st_mtime):
+        total += status[path].st_size
+        if total > _MAX_BYTES:
             path.unlink()

@@ -10,18 +10,21 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 
 from reliab.errors import InputError
-from reliab.execution import devices, sealed
+from reliab.execution import devices, files
 
-_PATIENCE = 30  # seconds without a heartbeat, after which a process counts as lost
+# A process counts as lost after this time without a heartbeat. A judgement: JAX's default of 100 s
+# leaves the others idle for long, and a much shorter time would end runs on a busy network.
+_HEARTBEAT_TIMEOUT_SECONDS = 30
+# The last 4096 ports lie above those that Linux hands out by itself, which end at 60999.
+_PORTS = range(2**16 - 4096, 2**16)
 
 
 def join(coordinator: str | None, processes: int | None, rank: int | None) -> None:
-    """Join the others. SLURM and Open MPI supply whatever is not given."""
+    """Join the other processes. SLURM and Open MPI supply whatever is not given."""
     if processes is not None and rank is not None and not 0 <= rank < processes:
         raise InputError(f"--rank is from 0 to {processes - 1}, not {rank}")
-    if jax.config.values["jax_num_cpu_devices"] < 0 and "device_count" not in os.getenv(
-        "XLA_FLAGS", ""
-    ):
+    is_count_in_flags = "device_count" in os.getenv("XLA_FLAGS", "")
+    if jax.config.values["jax_num_cpu_devices"] < 0 and not is_count_in_flags:
         jax.config.update("jax_num_cpu_devices", devices.cores())
     # That service would swallow the SIGTERM which a scheduler sends at the time limit.
     jax.config.update("jax_enable_preemption_service", False)
@@ -31,7 +34,7 @@ def join(coordinator: str | None, processes: int | None, rank: int | None) -> No
         coordinator = coordinator or os.getenv("JAX_COORDINATOR_ADDRESS") or _mpirun_address()
     try:
         jax.distributed.initialize(
-            coordinator, processes, rank, heartbeat_timeout_seconds=_PATIENCE
+            coordinator, processes, rank, heartbeat_timeout_seconds=_HEARTBEAT_TIMEOUT_SECONDS
         )
     except ValueError as error:
         raise InputError(
@@ -46,36 +49,38 @@ def _mpirun_address() -> str | None:
     The job's name is like prterun-HOST-PID@1. It also gives a port that all processes agree on.
     """
     job = os.getenv("PMIX_NAMESPACE", "")
-    if not (found := re.fullmatch(r"(?:prterun|prte|mpirun|mpiexec)-(.+)-\d+@\d+", job)):
+    if not (match := re.fullmatch(r"(?:prterun|prte|mpirun|mpiexec)-(.+)-\d+@\d+", job)):
         return None
     is_local = os.getenv("OMPI_COMM_WORLD_LOCAL_SIZE") == os.getenv("OMPI_COMM_WORLD_SIZE")
-    return f"{'127.0.0.1' if is_local else found[1]}:{61440 + zlib.crc32(job.encode()) % 4096}"
+    host = "127.0.0.1" if is_local else match[1]
+    return f"{host}:{_PORTS[zlib.crc32(job.encode()) % len(_PORTS)]}"
 
 
 def is_first() -> bool:
-    """Whether this is the one process that prints and writes."""
+    """Return whether this is the one process that prints and writes."""
     return jax.process_index() == 0
 
 
-def read(path: Path, fingerprint: str) -> bytes:
-    """Return a checked file as the first process sees it, so that all act alike; or else b""."""
-    return from_first((sealed.read(path, fingerprint) or b"") if is_first() else b"")
+def read_checked(path: Path, fingerprint: str) -> bytes | None:
+    """Return a checked file as the first process sees it, so that all processes act alike."""
+    content = files.read_checked(path, fingerprint) if is_first() else None
+    return _broadcast(content or b"") or None
 
 
-def from_first(raw: bytes) -> bytes:
-    """The first process's value, in every process."""
+def _broadcast(raw: bytes) -> bytes:
+    """Return the first process's bytes in every process."""
     if jax.process_count() == 1:
         return raw
-    if not (
-        size := int(_gathered(np.array([len(raw)], np.uint64).view(np.uint8))[0].view(np.uint64)[0])
-    ):
+    own_size = np.frombuffer(len(raw).to_bytes(8), np.uint8)
+    size = int.from_bytes(_gathered(own_size)[0].tobytes())
+    if size == 0:
         return b""
     own = np.frombuffer(raw, np.uint8) if is_first() else np.zeros(size, np.uint8)
     return _gathered(own)[0].tobytes()
 
 
 def require_same(fingerprint: str) -> None:
-    """Refuse to mix the samples of different studies."""
+    """Refuse processes whose fingerprints differ, as they would mix the samples of two studies."""
     if jax.process_count() == 1:
         return
     everyone = _gathered(np.frombuffer(fingerprint.encode(), np.uint8))
@@ -85,8 +90,8 @@ def require_same(fingerprint: str) -> None:
 
 def _gathered(own: np.ndarray) -> np.ndarray:
     """Return a row from each process. JAX's own helpers need equal numbers of devices."""
-    one_each = {device.process_index: device for device in jax.devices()}
-    mesh = Mesh(np.array([one_each[rank] for rank in sorted(one_each)]), ("processes",))
+    by_process = {device.process_index: device for device in jax.devices()}
+    mesh = Mesh(np.array([by_process[rank] for rank in sorted(by_process)]), ("processes",))
     split, whole = (NamedSharding(mesh, PartitionSpec(*axes)) for axes in (["processes"], []))
     rows = jax.make_array_from_callback((mesh.size, len(own)), split, lambda _: own[None])
     return np.array(jax.jit(lambda x: x, out_shardings=whole)(rows).addressable_data(0))

@@ -1,4 +1,4 @@
-"""One run to a folder at a time. The system frees the lock of a process that is killed."""
+"""Let one run at a time use a folder. The system frees the lock of a process that is killed."""
 
 import logging
 import os
@@ -9,25 +9,25 @@ from pathlib import Path
 from reliab.errors import Fault, InputError
 
 
-def workplace(folder: Path) -> Path:
-    """Return where a folder's lock, checkpoint and unfinished files go: beside it, if possible."""
+def hidden_path(folder: Path, suffix: str) -> Path:
+    """Return the path `.NAME.suffix` for a folder's lock, checkpoint or unfinished files.
+
+    It lies beside the folder, so that the folder can be replaced as a whole. It lies inside a
+    folder that is a mount point, or whose parent cannot be written.
+    """
     folder = folder.resolve()
-    is_alone = folder.is_dir() and (
+    must_be_inside = folder.is_dir() and (
         os.path.ismount(folder) or not os.access(folder.parent, os.W_OK)
     )
-    return folder if is_alone else folder.parent
-
-
-def hidden(folder: Path, suffix: str) -> Path:
-    return workplace(folder) / f".{folder.resolve().name}.{suffix}"
+    return (folder if must_be_inside else folder.parent) / f".{folder.name}.{suffix}"
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[Callable[[], None]]:
-    """Hold the folder inside the block, which gets a function that frees it early."""
-    import filelock
+    """Lock the folder inside the block, and yield a function that unlocks it early."""
+    import filelock  # only a run that saves its results needs it
 
-    path = hidden(folder, "lock")
+    path = hidden_path(folder, "lock")
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(path, thread_local=False, fallback_to_soft=False)
     try:
@@ -40,7 +40,7 @@ def locked(folder: Path) -> Iterator[Callable[[], None]]:
             "%s cannot be locked (%s). Start no other run to this folder.", folder, error
         )
 
-    def release() -> None:
+    def unlock() -> None:
         if lock.is_locked:
             # It is deleted while still held. filelock lets go of a file that has been deleted.
             with suppress(OSError):
@@ -48,6 +48,6 @@ def locked(folder: Path) -> Iterator[Callable[[], None]]:
             lock.release()
 
     try:
-        yield release
+        yield unlock
     finally:
-        release()
+        unlock()

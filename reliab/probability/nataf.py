@@ -146,7 +146,7 @@ def check_correlation(marginals: Mapping[str, Distribution], pairs: Pairs) -> No
         seen.add(frozenset((first, second)))
     if (count := len({name for pair in seen for name in pair})) > MAX_CORRELATED:
         raise InputError(f"{count:,} variables are correlated; the limit is {MAX_CORRELATED}")
-    faulty = {fault.place[0] for fault in faults.found}
+    faulty = {fault.place[0] for fault in faults}
     if sound := [i for i in range(len(pairs)) if i not in faulty]:
         names, places, converted = _converted(marginals, [pairs[i] for i in sound])
         r, lowest, highest = (x.reshape(-1, len(sound)).T for x in converted)

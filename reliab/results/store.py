@@ -1,31 +1,33 @@
-"""Results on disk. Earlier results stay whole until the new ones are, and other files stay."""
+"""Save and load a results folder. Only files that an earlier run wrote are ever replaced."""
 
-import ctypes
 import glob
 import io
 import json
 import os
 import re
 import shutil
-import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+import pandas as pd
 import xarray as xr
 
 from reliab.data.export import write_csv
 from reliab.errors import Fault, InputError
-from reliab.execution.lock import hidden
-from reliab.execution.sealed import flush
-from reliab.results import summary
+from reliab.execution.files import flush
+from reliab.execution.lock import hidden_path
+from reliab.results.csv_tables import flat_table, table_groups
+from reliab.results.replacement import UNCHANGED, replace_files, saving_error
+from reliab.results.summary import FIXED_FILES, as_json, summary
 
 FORMAT_VERSION = 1
 
-_UNCHANGED = "The new results are not saved, and earlier ones are unchanged."
-
 
 def load(folder: str | Path) -> xr.DataTree:
-    """The results in a folder that `run` wrote, or in its results.nc. The file is closed again."""
+    """Return the results in a folder that `run` wrote, or in its results.nc.
+
+    The whole file is read and closed again.
+    """
     path = Path(folder) / "results.nc" if Path(folder).is_dir() else Path(folder)
     try:
         results = from_bytes(path.read_bytes())
@@ -41,12 +43,36 @@ def load(folder: str | Path) -> xr.DataTree:
     return results
 
 
+def save(results: xr.DataTree, folder: Path, report_page: str) -> None:
+    """Write results.nc, summary.json, the report and the CSV files to a folder.
+
+    Raises:
+        OSError: With the file's name, and with what has become of the earlier results.
+    """
+    tables = {name: flat_table(group) for name, group in table_groups(results).items()}
+    contents: dict[str, bytes | pd.DataFrame] = {
+        "results.nc": to_bytes(results),
+        "summary.json": as_json(summary(results)).encode(),
+        "report.html": report_page.encode(),
+        **tables,
+    }
+    _refuse_clashes(folder, contents)
+    folder = folder.resolve()
+    temporary = hidden_path(folder, f"new-{os.getpid()}")
+    try:
+        _stage(contents, staged := temporary / "results", folder)
+        replace_files(staged, folder, list(contents), _earlier_files(folder))
+    finally:
+        shutil.rmtree(temporary, ignore_errors=True)
+
+
 def to_bytes(tree: xr.DataTree) -> bytes:
-    """In memory, because HDF5 does not recover from a full disk."""
+    """Return a tree as netCDF. It is made in memory, as HDF5 does not recover from a full disk."""
     return bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def from_bytes(raw: bytes) -> xr.DataTree:
+    """Return the tree in a netCDF file's content, with all its values loaded."""
     with xr.open_datatree(io.BytesIO(raw), engine="h5netcdf", decode_timedelta=False) as tree:
         for node in tree.subtree:  # DataTree.load skips a variable that is named like a group
             node.to_dataset().load()
@@ -58,58 +84,37 @@ def check_folder(folder: Path, analyses: Iterable[str]) -> None:
     existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         raise InputError([Fault("this is not a folder that can be written", file=str(existing))])
-    fixed = ["results.nc", "summary.json", "report.html"]
-    _refuse_clashes(folder, [*fixed, *(f"{name}.csv" for name in analyses)])
-
-
-def save(results: xr.DataTree, folder: Path) -> None:
-    """Raises `OSError` with the file's name, and with what has become of the earlier results."""
-    from reliab.report.page import page  # matplotlib is slow to import
-
-    brief = summary.summary(results)
-    _refuse_clashes(folder, brief["files"])
-    tables = {name: summary.table(group) for name, group in summary.table_groups(results)}
-    contents = {
-        "results.nc": to_bytes(results),
-        "summary.json": summary.as_json(brief).encode(),
-        "report.html": page(results).encode(),
-    }
-    folder, name = folder.resolve(), ""
-    temporary = hidden(folder, f"new-{os.getpid()}")
-    try:
-        try:
-            (fresh := temporary / "results").mkdir(parents=True, exist_ok=True)
-            for name in brief["files"]:
-                if name in tables:
-                    write_csv(tables[name], fresh / name)
-                else:
-                    (fresh / name).write_bytes(contents[name])
-                flush(fresh / name)
-            name = ""
-            folder.mkdir(exist_ok=True)
-        except OSError as error:
-            raise _not_saved(error, folder / name, _UNCHANGED) from None
-        _publish(fresh, folder, brief["files"])
-    finally:
-        shutil.rmtree(temporary, ignore_errors=True)
+    _refuse_clashes(folder, [*FIXED_FILES, *(f"{name}.csv" for name in analyses)])
 
 
 def remove_leftovers(folder: Path) -> None:
-    """Delete what a run that was killed while saving has left. The folder must be locked."""
-    pattern = hidden(folder, "new-")
-    for path in pattern.parent.glob(f"{glob.escape(pattern.name)}*"):
-        if re.fullmatch(r"\w+", path.name.removeprefix(pattern.name)):
+    """Delete what a run has left that was killed while it saved. The folder must be locked."""
+    prefix = hidden_path(folder, "new-")
+    for path in prefix.parent.glob(f"{glob.escape(prefix.name)}*"):
+        if re.fullmatch(r"\w+", path.name.removeprefix(prefix.name)):
             shutil.rmtree(path, ignore_errors=True)
 
 
-def _not_saved(error: OSError, path: Path, state: str) -> OSError:
-    hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
-    cause = f"{(error.strerror or str(error)).rstrip('.')}.{hint} {state}"
-    return OSError(error.errno, cause, str(path))
+def _stage(contents: Mapping[str, bytes | pd.DataFrame], staged: Path, folder: Path) -> None:
+    """Write the files to `staged`, and create `folder`. An error names the file's final path."""
+    target = folder
+    try:
+        staged.mkdir(parents=True, exist_ok=True)
+        for name, content in contents.items():
+            target = folder / name
+            if isinstance(content, bytes):
+                (staged / name).write_bytes(content)
+            else:
+                write_csv(content, staged / name)
+            flush(staged / name)
+        target = folder
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise saving_error(error, target, UNCHANGED) from None
 
 
-def _ours(folder: Path) -> set[str]:
-    """The files that an earlier run wrote here."""
+def _earlier_files(folder: Path) -> set[str]:
+    """Return the names of the files that an earlier run wrote to the folder."""
     try:
         listed = json.loads((folder / "summary.json").read_bytes())["files"]
         return {path.name for path in folder.iterdir() if path.name in listed and path.is_file()}
@@ -118,55 +123,12 @@ def _ours(folder: Path) -> set[str]:
 
 
 def _refuse_clashes(folder: Path, names: Iterable[str]) -> None:
-    ours = _ours(folder)
+    """Refuse names that belong to files in the folder which no earlier run wrote."""
+    earlier = _earlier_files(folder)
     for name in names:
         # Windows and macOS take names that differ only in case for one file.
-        twins = (folder / each for each in ours if each.casefold() == name.casefold())
+        alike = (folder / other for other in earlier if other.casefold() == name.casefold())
         path = folder / name
-        if os.path.lexists(path) and not (path.exists() and any(map(path.samefile, twins))):
+        if os.path.lexists(path) and not (path.exists() and any(map(path.samefile, alike))):
             cause = "the results would replace this file, which is not from an earlier run"
-            raise InputError([Fault(f"{cause}; choose another --out", file=str(folder / name))])
-
-
-def _publish(fresh: Path, folder: Path, names: list[str]) -> None:
-    ours = _ours(folder)
-    if {path.name for path in folder.iterdir()} == ours and folder != Path.cwd():
-        shutil.copymode(folder, fresh)
-        if _exchange(fresh, folder):
-            return
-    # The folder itself must stay. Each file is whole, and they follow each other at once.
-    earlier, done, name = fresh.with_name("earlier"), [], ""
-    try:
-        earlier.mkdir()
-        for name in ours:
-            shutil.copy2(folder / name, earlier / name)
-        for name in [*(ours - set(names)), *sorted(names, key=lambda name: name != "summary.json")]:
-            if name in names:
-                (fresh / name).replace(folder / name)
-            else:
-                (folder / name).unlink()
-            done.append(name)
-    except OSError as error:
-        mixed = [each for each in reversed(done) if not _put_back(earlier / each, folder / each)]
-        state = f"The folder now mixes two runs: only {', '.join(mixed)} changed."
-        raise _not_saved(error, folder / name, state if mixed else _UNCHANGED) from None
-
-
-def _put_back(copy: Path, path: Path) -> bool:
-    try:
-        if copy.exists():
-            copy.replace(path)
-        else:
-            path.unlink()
-    except OSError:
-        return False
-    return True
-
-
-def _exchange(first: Path, second: Path) -> bool:
-    """Swap two folders in one step, where the system can."""
-    library = ctypes.CDLL(None) if sys.platform in ("linux", "darwin") else None
-    a, b, here, swap = os.fsencode(first), os.fsencode(second), -100, 2
-    if hasattr(library, "renameat2"):
-        return bool(library and library.renameat2(here, a, here, b, swap) == 0)
-    return bool(library and hasattr(library, "renamex_np") and library.renamex_np(a, b, swap) == 0)
+            raise InputError([Fault(f"{cause}; choose another --out", file=str(path))])

@@ -1,17 +1,22 @@
 """The JSON Schema that tells editors about the keys of a study file."""
 
-from typing import Any, Union
+import functools
+import operator
+from typing import Any, Literal
 
 from pydantic import Field, create_model
+from pydantic.json_schema import JsonSchemaValue
 
-from reliab.analyses import KINDS, kind
+from reliab.analyses import KINDS, analysis_class
+from reliab.analyses.base import Analysis
 from reliab.study.fields import Expr
 from reliab.study.settings import Settings
 from reliab.study.variables import Inferred, Named, Random
 
 
-def json_schema() -> dict[str, Any]:
-    analysis: Any = Union[tuple(map(kind, KINDS))]  # noqa: UP007
+def json_schema() -> JsonSchemaValue:
+    """Return the schema of a study file, with every kind of analysis."""
+    analysis: Any = functools.reduce(operator.or_, map(_with_fixed_kind, KINDS))
     study = create_model(
         "Study",
         __base__=Settings,
@@ -22,3 +27,10 @@ def json_schema() -> dict[str, Any]:
         analyses=(dict[str, analysis], ...),
     )
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | study.model_json_schema()
+
+
+def _with_fixed_kind(kind: str) -> type[Analysis]:
+    """Return the class of a kind, with a key `kind` that can only be that kind's name."""
+    base = analysis_class(kind)
+    fixed: Any = Literal[kind]
+    return create_model(base.__name__, __base__=base, __doc__=base.__doc__, kind=(fixed, ...))

@@ -167,7 +167,7 @@ class TableRows(Tabular):
     data: Data = Field(description="The path of a table, from the study's folder.")
 
     def entries(self, name: str, context: Context) -> Entries:
-        columns, names = Columns(self.table(replace(context, memo={})), self.where), context.names
+        columns, names = Columns(self.table(context), self.where), context.names
         columns.check({})
         rows = columns.rows([])
         table = rows.table

@@ -1,121 +1,122 @@
-"""What an analysis can ask of its study."""
+"""Evaluate a study's expressions for one analysis: their values, units and distributions."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import xarray as xr
 
-from reliab.data.units import NUMBER
-from reliab.errors import InputError, at
-from reliab.models.registry import MODELS
+from reliab.calibration.predictive import Predictive
+from reliab.errors import InputError, Place, at, quoting
 from reliab.probability import nataf
 from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.study import sweep
 from reliab.study.calibrated import Calibrated
 from reliab.study.expressions.check import is_condition
-from reliab.study.expressions.dimensions import measure
-from reliab.study.expressions.evaluate import named_arguments
-from reliab.study.expressions.matching import Matcher
-from reliab.study.expressions.syntax import Call, Expression, Name, Node, walk
+from reliab.study.expressions.syntax import Expression, Name
+from reliab.study.memo import Memo
 from reliab.study.namespace import Namespace, Unavailable
 from reliab.study.realisation import Realisation
+from reliab.study.result_units import argument_units, observed_unit
+from reliab.study.settings import Settings
+from reliab.study.sweep import Grid, SweepAxis
 from reliab.study.variables import Inferred
 
-if TYPE_CHECKING:
-    from reliab.analyses.base import Analysis
-    from reliab.calibration.predictive import Predictive
-    from reliab.study.settings import Settings
-
 Points = Mapping[str, np.ndarray]
+"""Values of constants, by name. Each array has one element for each point."""
+
+Value = TypeVar("Value")
 
 
-@dataclass
+class AnalysisKeys(Protocol):
+    """What a context needs to know about an analysis."""
+
+    @property
+    def sweep(self) -> Mapping[str, SweepAxis]:
+        """The constants that the analysis varies, with their values."""
+
+    def expressions(self) -> Iterator[tuple[Place, Expression]]:
+        """Yield each expression that uses the study's names, with its place."""
+
+
+@dataclass(frozen=True)
 class Context:
-    """One analysis's view of the study.
+    """The study as one analysis sees it.
 
     Attributes:
-        folder: Where relative paths start.
-        analyses: All of them, as the study gives them.
-        results: The groups of those that have run.
-        calibrated: The calibrations that have run.
-        memo: Room for what `check` finds and `run` needs again, such as a table.
+        name: The name of the analysis.
+        folder: The folder in which relative paths start.
+        analyses: All analyses of the study, by name.
+        results: The groups of the analyses that have run. It is empty during the check.
+        calibrated: The calibrations that have run. It is empty during the check.
+        memo: The values that `once` has computed.
     """
 
     name: str
-    settings: "Settings"
+    settings: Settings
     names: Namespace
     folder: Path
-    analyses: Mapping[str, "Analysis"]
-    results: Mapping[str, xr.DataTree]
-    calibrated: Mapping[str, Calibrated]
-    memo: dict[str, Any] = field(default_factory=dict)
+    analyses: Mapping[str, AnalysisKeys]
+    results: Mapping[str, xr.DataTree] = field(default_factory=dict)
+    calibrated: Mapping[str, Calibrated] = field(default_factory=dict)
+    memo: Memo = field(default_factory=Memo)
 
     @property
     def seed(self) -> Seed:
+        """The seed of this analysis's random numbers."""
         return self.settings.seed, self.name
 
     @cached_property
-    def grid(self) -> sweep.Grid:
+    def grid(self) -> Grid:
+        """The points of the sweep. Without a sweep there is one point."""
         with at("sweep"):
             grid = sweep.grid(self.analyses[self.name].sweep, self.names)
-        return replace(grid, units={n: u or self.unit_of(n) for n, u in grid.units.items()})
+        units = {name: unit or self.unit_of(name) for name, unit in grid.units.items()}
+        return replace(grid, units=units)
 
     @property
-    def predictives(self) -> dict[str, "Predictive"]:
-        return {name: each.predictive for name, each in self.calibrated.items()}
+    def predictives(self) -> dict[str, Predictive]:
+        """The posterior predictive of each calibration that has run."""
+        return {name: fit.predictive for name, fit in self.calibrated.items()}
+
+    def once(self, method: Callable[["Context"], Value]) -> Value:
+        """Return `method(self)`. It is computed once for the analysis's check and its run.
+
+        `method` is a bound method or a module's function, because it also serves as the key.
+        Its value must not depend on `results` or `calibrated`, which the check does not have.
+        """
+        return self.memo.get((self.name, method), lambda: method(self))
 
     def unit(self, expression: Expression) -> str | None:
-        return self.names.check(expression).unit or self._observed_unit(expression)
+        """Return the unit of an expression, or None if it is not known."""
+        return self.names.check(expression).unit or observed_unit(
+            expression, self.names, self.calibrated, self.single_value
+        )
+
+    def unit_of(self, name: str) -> str | None:
+        """Return a name's declared unit, or else that of the model arguments it is passed to."""
+        if name in self.names.measures and (unit := self.names.measures[name].unit):
+            return unit
+        return self._argument_units.get(name)
+
+    @cached_property
+    def _argument_units(self) -> dict[str, str | None]:
+        own = [expression for _, expression in self.analyses[self.name].expressions()]
+        return argument_units([*own, *self.names.definitions.values()])
 
     def single_value(self, name: str) -> float | None:
-        """Return a constant's value as the study gives it; None for any other name."""
+        """Return a constant's value as the study gives it, or None for any other name."""
         if name not in self.names or self.names.is_random(name):
             return None
         return float(self.constant(Expression(name, Name(name)), {})[0])
 
-    def _observed_unit(self, expression: Expression) -> str | None:
-        """A model factor times its formula is in the unit of the tests, whatever the formula."""
-        for name in self.names.sampled([expression]):
-            entry = self.names.entries[name]
-            fit = self.calibrated.get(entry.analysis) if isinstance(entry, Inferred) else None
-            if fit and fit.formula and fit.unit:
-                matcher = Matcher(fit.definitions, self.names.definitions, self.single_value)
-                rest = matcher.beside(fit.formula.root, name, expression.root)
-                if rest is not None and all(self._is_factor(node) for node in rest):
-                    return fit.unit
-        return None
-
-    def _is_factor(self, node: Node) -> bool:
-        return measure(node, self.names.measures).dimension == NUMBER
-
-    def unit_of(self, name: str) -> str | None:
-        """As declared, or else that of the model arguments to which the variable is passed."""
-        if name in self.names.measures and (unit := self.names.measures[name].unit):
-            return unit
-        units = self._passed_as.get(name, set())
-        return next(iter(units)) if len(units) == 1 and units != {"1"} else None
-
-    @cached_property
-    def _passed_as(self) -> dict[str, set[str | None]]:
-        own = [expression for _, expression in self.analyses[self.name].expressions()]
-        found = defaultdict(set)
-        for expression in (*own, *self.names.definitions.values()):
-            for call in walk(expression.root):
-                if isinstance(call, Call) and (model := MODELS.get(call.function)):
-                    for key, node in named_arguments(call):
-                        if isinstance(node, Name) and key in model.arguments:
-                            found[node.name].add(model.arguments[key].unit)
-        return found
-
     def check_quantity(self, expression: Expression) -> None:
         """Refuse a condition, or an expression with nothing random, as a limit state."""
-        self.names.closure([expression])  # a name with a fault has been reported already
+        self.names.require_usable([expression])
         if is_condition(expression.root, self.names.definitions):
             raise InputError(
                 "a comparison is only true or false: write a difference, such as R - E, "
@@ -125,7 +126,7 @@ class Context:
             raise InputError(f"{expression} depends on no random variable")
 
     def realise(self, *expressions: Expression, points: Points | None = None) -> Realisation:
-        """The study at all points at once, which refuses a bad value at any of them."""
+        """Evaluate the study at all points at once, and refuse a bad value at any of them."""
         points = self.grid.points if points is None else points
         try:
             study = Realisation(self.names, expressions, points, self.predictives)
@@ -133,12 +134,11 @@ class Context:
             if points and pairs:
                 nataf.check_correlation(study.distributions, pairs)
         except InputError as error:
-            # The fault lies at another place in the file, and shows under this analysis's values.
-            raise InputError(replace(f, cause=str(f), place=()) for f in error.faults) from None
+            raise quoting(error.faults) from None
         return study
 
     def constant(self, expression: Expression, points: Points | None = None) -> np.ndarray:
-        """The value of a constant expression at each point; by default, those of the sweep."""
+        """Return a constant expression's value at each point; by default, those of the sweep."""
         points = self.grid.points if points is None else points
         self.names.check(expression, constant=True)
         value = self.realise(expression, points=points).constant(expression)

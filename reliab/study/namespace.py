@@ -1,9 +1,10 @@
-"""A study's names: what each one is, what it needs, and its unit."""
+"""The names of a study: what each one is, what it depends on, and its unit."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+import copy
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 
-from reliab.errors import Faults, InputError, Place
+from reliab.errors import Faults, InputError, Place, quoting
 from reliab.study.expressions.check import check
 from reliab.study.expressions.dimensions import Measure, measure
 from reliab.study.expressions.syntax import (
@@ -18,81 +19,117 @@ from reliab.study.fields import expressions_in
 from reliab.study.variables import Inferred, Named, Random, Uncertain, Variable
 
 Pair = tuple[str, str, Expression]
+"""The names of two variables, and their coefficient of correlation."""
 
 
 class Unavailable(Exception):
-    """A value rests on a name whose fault is already reported, or on a calibration not yet run."""
+    """A value needs a name whose fault is already reported, or a calibration that has not run."""
+
+
+@contextmanager
+def checking(faults: Faults, *place: str | int) -> Iterator[None]:
+    """Record the faults of a block. Leave it silently if it needs a value that is unavailable."""
+    with suppress(Unavailable), faults.at(*place):
+        yield
 
 
 class Namespace:
-    """The variables and definitions, checked. Faults go to `faults`, and their names are broken.
+    """The checked variables and definitions of a study. It does not change once it is built.
 
     Args:
-        entries: None for a name that could not be read.
-        sections: Whether each name stands under "variables" or "define".
+        entries: What each name stands for, or None for a name that could not be read.
+        sections: For each name, "variables" or "define".
+        faults: Receives the faults of the entries.
+
+    Attributes:
+        uncertain: The entries that have a distribution.
+        definitions: The entries that are expressions, which includes plain numbers.
+        measures: The dimension and unit of each name.
+        faulty: The names that have a fault, or depend on one that has.
     """
 
     def __init__(
         self,
         entries: Mapping[str, Variable | None],
         sections: Mapping[str, str],
-        correlation: list[Pair],
+        correlation: Sequence[Pair],
         faults: Faults,
     ) -> None:
-        self.entries = {name: entry for name, entry in entries.items() if entry is not None}
-        self.sections, self.correlation = sections, correlation
-        self.broken = entries.keys() - self.entries.keys()
+        self.sections, self.correlation = sections, tuple(correlation)
+        self.entries: Mapping[str, Variable] = {
+            name: entry for name, entry in entries.items() if entry is not None
+        }
         self.uncertain = {n: e for n, e in self.entries.items() if isinstance(e, Uncertain)}
         self.definitions = {n: e for n, e in self.entries.items() if isinstance(e, Expression)}
         self.measures: dict[str, Measure] = {}
+        self.faulty = frozenset(entries.keys() - self.entries.keys())
         self._random = set(self.uncertain)
-        self._needs: dict[str, list[str]] = {}
-        self._has_unit: dict[str, bool] = defaultdict(bool)
+        self._with_unit: set[str] = set()
+        self._needs = {name: self._direct_needs(entry) for name, entry in entries.items()}
 
-        for name, entry in self.entries.items():
-            before = len(faults.found)
-            for place, expression in expressions_in(entry):
-                with faults.at(*self.place(name), *place):
-                    check(expression, sections)
-            if len(faults.found) > before:
-                self.broken.add(name)
-        for name in self._without_cycles(faults):
-            if name in self.broken or self.broken.intersection(self.needs(name)):
-                self.broken.add(name)
-                continue
-            self.broken.add(name)
-            with faults.at(*self.place(name)):
-                self._classify(name)
-                self.broken.remove(name)
+        self._check_expressions(faults)
+        for name in self._order_without_cycles(faults):
+            earlier = len(faults)
+            is_usable = self.faulty.isdisjoint([name, *self.needs(name)])
+            if is_usable:
+                with faults.at(*self.place(name)):
+                    self._classify(name)
+            if not is_usable or len(faults) > earlier:
+                self.faulty |= {name}
+
+    def with_faulty(self, names: Iterable[str]) -> "Namespace":
+        """Return a copy in which these names are faulty too."""
+        changed = copy.copy(self)
+        changed.faulty = self.faulty.union(names)
+        return changed
+
+    def with_correlation(self, pairs: Sequence[Pair]) -> "Namespace":
+        """Return a copy with these correlations."""
+        changed = copy.copy(self)
+        changed.correlation = tuple(pairs)
+        return changed
+
+    def with_definitions(self, definitions: Mapping[str, Expression]) -> "Namespace":
+        """Return a copy in which some names, old or new, stand for these expressions."""
+        entries = {**self.entries, **definitions, **dict.fromkeys(self.faulty)}
+        sections = dict.fromkeys(definitions, "variables") | dict(self.sections)
+        changed = Namespace(entries, sections, self.correlation, faults := Faults())
+        if faults:
+            raise quoting(faults)
+        return changed
 
     def __contains__(self, name: object) -> bool:
         return name in self.sections
 
     @property
     def constants(self) -> list[str]:
+        """The names that are not random."""
         return [name for name in self.sections if name not in self._random]
 
     def is_random(self, name: str) -> bool:
+        """Return whether a name is a random variable, or an expression of one."""
         return name in self._random
 
     def place(self, name: str) -> Place:
+        """Return the place of a name's entry in the study file."""
         return self.sections[name], name
 
     def needs(self, name: str) -> list[str]:
-        if name not in self._needs:
-            parts = [expression for _, expression in expressions_in(self.entries.get(name))]
-            self._needs[name] = [n for p in parts for n in (*p.uses, *p.describes) if n in self]
+        """Return the names that a name's own entry uses."""
         return self._needs[name]
 
-    def closure(self, expressions: Iterable[Expression]) -> list[str]:
-        """Every name that the expressions rest on, each after those it needs."""
-        roots = [n for each in expressions for n in (*each.uses, *each.describes) if n in self]
-        if self.broken.intersection(roots):
+    def require_usable(self, expressions: Iterable[Expression]) -> None:
+        """Raise `Unavailable` if the expressions use a name whose fault is already reported."""
+        if not self.faulty.isdisjoint(self._names_in(expressions)):
             raise Unavailable
-        return in_order(roots, self.needs)
+
+    def closure(self, expressions: Iterable[Expression]) -> list[str]:
+        """Return every name that the expressions depend on, each after those that it needs."""
+        self.require_usable(expressions := list(expressions))
+        return in_order(self._names_in(expressions), self.needs)
 
     def sampled(self, expressions: Iterable[Expression]) -> list[str]:
-        """The names whose value varies from sample to sample, each after those it needs."""
+        """Return the names that vary from sample to sample, each after those that it needs."""
 
         def varying(parts: Iterable[Expression]) -> list[str]:
             return [name for part in parts for name in part.uses if name in self._random]
@@ -106,37 +143,55 @@ class Namespace:
         return in_order(varying(expressions), needs)
 
     def calibrations(self, expressions: Iterable[Expression]) -> list[str]:
+        """Return the names of the calibrations that the expressions depend on."""
         entries = [self.entries[name] for name in self.closure(expressions)]
         return list(dict.fromkeys(e.analysis for e in entries if isinstance(e, Inferred)))
 
     def check(self, expression: Expression, *, constant: bool = False) -> Measure:
-        """Check the names, calls and units of an expression, and give its unit."""
+        """Check the names, calls and units of an expression, and return its measure."""
         check(expression, self.sections)
-        self.closure([expression])
+        self.require_usable([expression])
         return self._measure(expression, constant)
 
     def is_bare(self, expression: Expression) -> bool:
-        """Whether it is a number other than 0 in which no unit was written."""
-        root = expression.root
-        return not self._mentions_unit(expression) and root != Literal(0.0)
+        """Return whether no unit was written in an expression. A plain 0 needs none."""
+        return not self._mentions_unit(expression) and expression.root != Literal(0.0)
 
     def check_replacement(self, name: str, value: Expression) -> None:
         """Refuse a value for a constant that cannot be in the constant's unit."""
-        own, found = self.measures.get(name, Measure()), self.check(value, constant=True)
-        if own.clashes(found):
-            raise InputError(f"{name} is {own}, but {value} is {found}")
-        if own.dimension and self._has_unit[name] and self.is_bare(value):
+        old, new = self.measures.get(name, Measure()), self.check(value, constant=True)
+        if old.clashes(new):
+            raise InputError(f"{name} is {old}, but {value} is {new}")
+        if old.dimension and name in self._with_unit and self.is_bare(value):
             raise InputError(
                 f"{name} is given as {self.entries[name]}, so {value} needs a unit too"
             )
 
+    def _names_in(self, expressions: Iterable[Expression]) -> list[str]:
+        return [name for e in expressions for name in (*e.uses, *e.describes) if name in self]
+
+    def _direct_needs(self, entry: Variable | None) -> list[str]:
+        return self._names_in(expression for _, expression in expressions_in(entry))
+
     def _mentions_unit(self, expression: Expression) -> bool:
-        nodes = walk(expression.root)
-        return any(is_model(n) or (isinstance(n, Literal) and n.unit) for n in nodes) or any(
-            self._has_unit[name] for name in (*expression.uses, *expression.describes)
+        """Return whether an expression has a unit, a model, or a name that has one of them."""
+        return not self._with_unit.isdisjoint(self._names_in([expression])) or any(
+            is_model(node) or (isinstance(node, Literal) and node.unit)
+            for node in walk(expression.root)
         )
 
-    def _without_cycles(self, faults: Faults) -> list[str]:
+    def _check_expressions(self, faults: Faults) -> None:
+        """Check the names and calls in every entry."""
+        for name, entry in self.entries.items():
+            earlier = len(faults)
+            for place, expression in expressions_in(entry):
+                with faults.at(*self.place(name), *place):
+                    check(expression, self.sections)
+            if len(faults) > earlier:
+                self.faulty |= {name}
+
+    def _order_without_cycles(self, faults: Faults) -> list[str]:
+        """Return the names, each after those that it needs. Report and cut each cycle."""
         cut: set[str] = set()
         while True:
             try:
@@ -144,10 +199,11 @@ class Namespace:
             except InputError as error:
                 name = str(error.faults[0].place[0])
                 faults.add(error.faults[0].cause, *self.place(name))
-                self.broken.add(name)
+                self.faulty |= {name}
                 cut.add(name)
 
     def _classify(self, name: str) -> None:
+        """Record whether a name is random, its measure, and whether it has a written unit."""
         entry = self.entries[name]
         if isinstance(entry, Expression):
             if self._random.intersection(entry.uses):
@@ -155,43 +211,49 @@ class Namespace:
                     raise InputError("an expression of random variables belongs under define:")
                 self._random.add(name)
             self.measures[name] = self._measure(entry, constant=False)
-            self._has_unit[name] = self._mentions_unit(entry)
-            return
+            has_unit = self._mentions_unit(entry)
+        else:
+            self.measures[name] = self._measure_variable(entry)
+            has_unit = self.measures[name].unit is not None
+        if has_unit:
+            self._with_unit.add(name)
+
+    def _measure_variable(self, variable: Uncertain) -> Measure:
         faults = Faults()
-        for place, expression in expressions_in(entry):
+        for place, expression in expressions_in(variable):
             with faults.at(*place):
-                self._measure(expression, constant=isinstance(entry, Random | Named))
+                self._measure(expression, constant=isinstance(variable, Random | Named))
         faults.raise_any()
-        bare = {key: self.is_bare(value) for key, value in entry.given.items()}
-        self.measures[name] = entry.measure(self.measures, bare)
-        self._has_unit[name] = self.measures[name].unit is not None
+        bare = {key: self.is_bare(value) for key, value in variable.given.items()}
+        return variable.measure(self.measures, bare)
 
     def _measure(self, expression: Expression, constant: bool) -> Measure:
         if constant:
             self._require_constant(expression)
         for node in walk(expression.root):
-            if not isinstance(node, Statistic):
-                continue
-            entry = self.entries[node.variable]
-            if node.variable in self._random and isinstance(entry, Expression):
-                raise InputError(
-                    f"{node.function}() takes a variable, and {node.variable} is an expression"
-                )
-            inner = [*entry.at.values()] if isinstance(entry, Inferred) else []
-            if self.sampled(inner):
-                raise InputError(
-                    f"{node.variable} has no one {node.function}, as its trend has random inputs: "
-                    "declare a second variable at their nominal values"
-                )
-            if node.p:
-                self._require_constant(Expression("", node.p))
+            if isinstance(node, Statistic):
+                self._check_statistic(node)
         return measure(expression.root, self.measures)
+
+    def _check_statistic(self, node: Statistic) -> None:
+        """Refuse a call such as mean(X) if X has no single distribution."""
+        entry = self.entries[node.variable]
+        if node.variable in self._random and isinstance(entry, Expression):
+            raise InputError(
+                f"{node.function}() takes a variable, and {node.variable} is an expression"
+            )
+        if isinstance(entry, Inferred) and self.sampled(entry.at.values()):
+            raise InputError(
+                f"{node.variable} has no one {node.function}, as its trend has random inputs: "
+                "declare a second variable at their nominal values"
+            )
+        if node.p:
+            self._require_constant(Expression("", node.p))
 
     def _require_constant(self, expression: Expression) -> None:
         for name in expression.uses:
             if name in self._random:
-                hint = f": write mean({name}) or characteristic({name})"
-                raise InputError(
-                    f"a constant is needed here, but {name} is random"
-                    + hint * (name in self.uncertain)
-                )
+                cause = f"a constant is needed here, but {name} is random"
+                if name in self.uncertain:
+                    cause += f": write mean({name}) or characteristic({name})"
+                raise InputError(cause)

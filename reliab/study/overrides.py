@@ -1,77 +1,107 @@
 """`--set KEY=VALUE`: change a study without editing its file."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
-from reliab.errors import Fault, InputError, Place, unknown
+from reliab.errors import Fault, InputError, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Literal, walk
-from reliab.study.settings import Settings
+from reliab.study.settings import SECTIONS, Settings
 from reliab.study.source import Source, load
 
-_SECTIONS = ("variables", "define", "analyses")
-_PURE_KEYS = ("cov", "fractile")
+_SECTIONS_WITH_NAMES = ("variables", "define", "analyses")
+_KEYS_WITHOUT_UNIT = ("cov", "fractile")
 
 
-def apply(source: Source, settings: Iterable[str]) -> None:
-    """KEY is a dotted path; `variables.`, `define.` or `analyses.` may be left off."""
-    faults = []
-    for setting in settings if isinstance(source.data, dict) else ():
+def with_overrides(source: Source, overrides: Iterable[str]) -> Source:
+    """Return the study with the values that the overrides give.
+
+    KEY is a dotted path, in which `variables.`, `define.` or `analyses.` may be left off.
+    """
+    if not isinstance(source.data, dict):
+        return source  # the check of the study reports this
+    data, overridden, faults = source.data, dict(source.overridden), []
+    for override in overrides:
+        option = f"--set {override}"
         try:
-            source.overridden[_set(source.data, setting)] = f"--set {setting}"
+            path, value = _read_override(data, override)
         except InputError as error:
-            faults += [Fault(f.cause, file=f"{source.name}, --set {setting}") for f in error.faults]
+            faults += [Fault(f.cause, file=f"{source.name}, {option}") for f in error.faults]
+        else:
+            data, overridden[path] = _with_value(data, path, value), option
     if faults:
         raise InputError(faults)
+    return replace(source, data=data, overridden=overridden)
 
 
-def _set(data: dict[str, Any], setting: str) -> Place:
-    key, equals, text = setting.partition("=")
+def _read_override(data: Mapping[str, object], override: str) -> tuple[tuple[str, ...], object]:
+    """Check an override against the study, and return its full path and its value."""
+    key, equals, text = override.partition("=")
     if not equals or not key.strip() or not text.strip():
         raise InputError("write KEY=VALUE, as in bw=350 or uls.samples=1e6")
-    path = _path(data, key.strip().split("."))
+    path = _full_path(data, tuple(key.strip().split(".")))
     parent = data
     for part in path[:-1]:
         if part not in parent:
             raise InputError(unknown("key", part, parent))
-        if not isinstance(parent := parent[part], dict):
+        if not isinstance(child := parent[part], dict):
             raise InputError(f"{part} has no keys of its own: set it as a whole")
-    if len(path) == 2 and path[-1] not in parent:  # a new variable would be used by nothing
+        parent = child
+    if len(path) == 2 and path[-1] not in parent:  # nothing would use a new variable
         raise InputError(unknown("name", path[-1], parent))
     value, old = load(text)[0], parent.get(path[-1])
     if isinstance(old, dict) and not isinstance(value, dict):
         old = old.get("mean", old.get("characteristic"))
-    if path[0] in ("variables", "define") and path[-1] not in _PURE_KEYS:
+    if path[0] in ("variables", "define") and path[-1] not in _KEYS_WITHOUT_UNIT:
         _check_unit(old, value)
-    parent[path[-1]] = value
-    return tuple(path)
+    return path, value
 
 
-def _path(data: dict[str, Any], parts: list[str]) -> list[str]:
-    if parts[0] in (*_SECTIONS, "correlation", *Settings.model_fields):
-        return parts
-    sections = {name: data[name] for name in _SECTIONS if isinstance(data.get(name), dict)}
-    found = [name for name, section in sections.items() if parts[0] in section]
-    if len(found) > 1:
-        raise InputError(f"write {found[0]}.{parts[0]} or {found[1]}.{parts[0]}")
-    if not found:
-        known = [*Settings.model_fields, *(key for each in sections.values() for key in each)]
-        raise InputError(unknown("name", parts[0], known))
-    return [found[0], *parts]
+def _full_path(data: Mapping[str, object], path: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the path with its section in front, where that was left off."""
+    name = path[0]
+    if name in (*SECTIONS, *Settings.model_fields):
+        return path
+    sections = {
+        key: section for key in _SECTIONS_WITH_NAMES if isinstance(section := data.get(key), dict)
+    }
+    holders = [key for key, section in sections.items() if name in section]
+    if len(holders) > 1:
+        raise InputError(f"write {holders[0]}.{name} or {holders[1]}.{name}")
+    if not holders:
+        known = [*Settings.model_fields, *(key for section in sections.values() for key in section)]
+        raise InputError(unknown("name", name, known))
+    return (holders[0], *path)
 
 
-def _check_unit(old: Any, new: Any) -> None:
+def _with_value(
+    data: Mapping[str, object], path: Sequence[str], value: object
+) -> dict[str, object]:
+    """Return a copy of nested mappings, with the value at a path that has been checked."""
+    key, *rest = path
+    if not rest:
+        return {**data, key: value}
+    child = data[key]
+    assert isinstance(child, dict)
+    return {**data, key: _with_value(child, rest, value)}
+
+
+def _check_unit(old: object, new: object) -> None:
+    """Refuse a number that lacks the old value's unit, or has a unit of another dimension."""
     try:
         before, after = parse(old), parse(new)
     except InputError:
-        return  # the schema says what is wrong with it
-    was = [node for node in walk(before.root) if isinstance(node, Literal) and node.unit]
-    now = after.root
-    if not was or not isinstance(now, Literal):
+        return  # the check of the study says what is wrong with it
+    with_unit = [node for node in walk(before.root) if isinstance(node, Literal) and node.unit]
+    if not with_unit or not isinstance(number := after.root, Literal):
         return
-    if now.unit is None and now.value != 0:
+    if number.unit is None and number.value != 0:
         raise InputError(f"the study gives this as {before}, so {after} needs a unit too")
-    if now.unit and isinstance(before.root, Literal) and now.dimension != was[0].dimension:
+    if (
+        number.unit
+        and isinstance(before.root, Literal)
+        and number.dimension != before.root.dimension
+    ):
         raise InputError(
             f"the study gives this as {before}, and {after} is another kind of quantity"
         )

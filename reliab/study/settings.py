@@ -9,6 +9,7 @@ from reliab.study.fields import Seed, Spec, spelling
 from reliab.study.targets import Period
 
 FORMAT_VERSION = 1
+SECTIONS = ("variables", "correlation", "define", "analyses")
 
 
 def _version(value: Any) -> Any:

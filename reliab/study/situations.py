@@ -10,8 +10,6 @@ import numpy as np
 from reliab.errors import Faults, InputError
 from reliab.study.blocks import Block, check_count
 from reliab.study.context import Context
-from reliab.study.expressions.syntax import Expression
-from reliab.study.namespace import Namespace
 from reliab.study.table_use import TableUse
 from reliab.study.variables import check_name
 
@@ -39,6 +37,10 @@ class Situations:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    def within(self, context: Context) -> "Situations":
+        """Return the situations with the results and calibrations of a later context."""
+        return replace(self, context=replace(context, names=self.context.names))
 
     @property
     def constants(self) -> list[str]:
@@ -71,18 +73,7 @@ def situations(blocks: Mapping[str, Block], context: Context) -> Situations:
         labels |= {name: column[row] for name, column in part.labels.items()}
         formulas |= part.formulas
         weights *= (part.weights / part.weights.sum())[row]
-    own = replace(context, names=_redefined(context.names, formulas))
+    own = replace(context, names=context.names.with_definitions(formulas))
     warnings = [each for part in parts.values() for each in part.warnings]
     tables = {name: use for part in parts.values() for name, use in part.tables.items()}
     return Situations(own, points, weights, labels, list(blocks), setters, warnings, tables)
-
-
-def _redefined(names: Namespace, formulas: Mapping[str, Expression]) -> Namespace:
-    entries = {**names.entries, **formulas, **dict.fromkeys(names.broken)}
-    sections = dict.fromkeys(formulas, "variables") | dict(names.sections)
-    faults = Faults()
-    found = Namespace(entries, sections, names.correlation, faults)
-    # Each fault lies at another place in the file, and shows under the situations' values.
-    if faults.found:
-        raise InputError(replace(f, cause=str(f), place=()) for f in faults.found)
-    return found

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
@@ -26,7 +26,13 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _QUOTED_PATH = re.compile(r'(\bdata:\s*)"([^"\n]*)"')
 
 
-@dataclass
+StudyInput = str | Path | Mapping[str, object]
+"""The path of a study file, or a mapping with the same keys."""
+
+Located = TypeVar("Located", bound=Fault)
+
+
+@dataclass(frozen=True)
 class Source:
     """`overridden` are the places that `--set` changed, with the option as it was typed."""
 
@@ -45,11 +51,11 @@ class Source:
         """Return the error with a file and line for each fault."""
         return InputError(self.located(error.faults))
 
-    def located(self, faults: Iterable[Fault]) -> list[Fault]:
+    def located(self, faults: Iterable[Located]) -> list[Located]:
         """Return each fault once, with its file and line, in the order of the file."""
         return sorted(dict.fromkeys(map(self._located, faults)), key=lambda fault: fault.line or 0)
 
-    def _located(self, fault: Fault) -> Fault:
+    def _located(self, fault: Located) -> Located:
         if fault.file:
             return fault
         for length in range(len(fault.place), -1, -1):

@@ -27,6 +27,10 @@ class Spaced(Spec):
     count: Count
 
 
+SweepAxis = list[Expression] | Spaced
+"""The values of one constant in a sweep, as the study file gives them."""
+
+
 def _values(raw: Any) -> list[Expression] | Spaced:
     if isinstance(raw, Mapping):
         return Spaced.read(raw)

@@ -278,15 +278,16 @@ class Tabular(Spec, TableOptions):
     where: Expr | None = Field(None, description="Use only the rows in which this holds.")
 
     def table(self, context: Context) -> Table:
-        """Read once for each analysis."""
-        if "table" not in context.memo:
-            options = TableOptions(**{key: getattr(self, key) for key in TableOptions.model_fields})
-            try:
-                context.memo["table"] = read_table(self.data, options, context.folder)
-            except InputError as error:
-                placed = (replace(fault, place=fault.place or ("data",)) for fault in error.faults)
-                raise InputError(placed) from None
-        return context.memo["table"]
+        """Return the table. It is read once for each analysis."""
+        return context.once(self._read_table)
+
+    def _read_table(self, context: Context) -> Table:
+        options = TableOptions(**{key: getattr(self, key) for key in TableOptions.model_fields})
+        try:
+            return read_table(self.data, options, context.folder)
+        except InputError as error:
+            placed = (replace(fault, place=fault.place or ("data",)) for fault in error.faults)
+            raise InputError(placed) from None
 
 
 def _near_twins(rows: Rows, column: str) -> list[str]:

@@ -118,8 +118,8 @@ def test_a_users_own_model(reliab, tmp_path):
 def test_start_up_imports_only_what_it_needs():
     script = (
         "import sys, reliab.cli; assert 'jax' not in sys.modules and 'numpy' not in sys.modules;"
-        "from reliab.study import api;"
-        f"api.load_study({str(CONFIGS / 'slender-beam.yaml')!r});"
+        "from reliab.runner import run;"
+        f"run.load_study({str(CONFIGS / 'slender-beam.yaml')!r});"
         "print({'numpyro', 'arviz_stats', 'matplotlib', 'scipy.stats', 'pint'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

@@ -12,10 +12,11 @@ import pytest
 import reliab
 from reliab.cli import output
 from reliab.execution import checkpoint, lock
-from reliab.results import store
+from reliab.results import replacement, store
 from tests.helpers import STANDARD, command, contents
 
 TASK = {"kind": "reliability", "limit_state": "2 - U", "method": "monte-carlo", "samples": 1e4}
+PAGE = "<html></html>"
 STUDY = {"variables": {"U": STANDARD}, "analyses": {"a": TASK, "b": TASK}}
 FILE = """\
 variables: {U: {dist: normal, mean: 0, std: 1}}
@@ -35,15 +36,15 @@ def results():
 
 def saved_loop(folder, fingerprint, failures):
     point = checkpoint.Checkpoint(folder, fingerprint, resume=False)
-    point.begin(), point.resume(), point.save_now(0)
-    point.save({"failures": np.array(failures)})
+    point.start_analysis(), point.start_loop(), point.save_now(0)
+    point.save_loop({"failures": np.array(failures)})
     return point.folder / "1-1.npz"
 
 
 def resumed_loop(folder, fingerprint):
     point = checkpoint.Checkpoint(folder, fingerprint, resume=True)
-    point.begin()
-    return point.resume()
+    point.start_analysis()
+    return point.start_loop()
 
 
 @pytest.mark.parametrize("how", [*DAMAGE, "another study's"])
@@ -89,12 +90,12 @@ def test_a_file_that_a_spreadsheet_holds_leaves_all_as_it_was(results, tmp_path,
             raise PermissionError(errno.EACCES, "Permission denied")
         return usual(source, target)
 
-    store.save(results, out := tmp_path / "out")
+    store.save(results, out := tmp_path / "out", PAGE)
     before = contents(out)
-    monkeypatch.setattr(store, "_exchange", lambda *_: False)  # as on Windows
+    monkeypatch.setattr(replacement, "_exchange", lambda *_: False)  # as on Windows
     monkeypatch.setattr(Path, "replace", replace)
     with pytest.raises(OSError, match=r"open in another program.*unchanged.*b\.csv"):
-        store.save(reliab.run(STUDY | {"seed": 5}), out)
+        store.save(reliab.run(STUDY | {"seed": 5}), out, PAGE)
     assert contents(out) == before and os.listdir(tmp_path) == ["out"]
 
 
@@ -112,9 +113,9 @@ def test_saving_needs_nothing_that_windows_lacks(results, tmp_path, monkeypatch)
         raise NotImplementedError
 
     monkeypatch.setattr(Path, "is_mount", missing)
-    monkeypatch.setattr(store, "_exchange", lambda *_: False)
+    monkeypatch.setattr(replacement, "_exchange", lambda *_: False)
     for _ in range(2):
-        store.save(results, tmp_path / "out")
+        store.save(results, tmp_path / "out", PAGE)
     assert list(reliab.load(tmp_path / "out").children) == ["a", "b"]
 
 

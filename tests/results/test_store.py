@@ -14,6 +14,7 @@ from reliab.results.summary import summary
 from tests.helpers import STANDARD, contents
 
 SWEPT = {"kind": "reliability", "limit_state": "c - U", "method": "monte-carlo", "samples": 1e4}
+PAGE = "<html></html>"
 STUDY = {
     "variables": {"U": STANDARD, "c": 1},
     # An analysis may have the name of one of its own results.
@@ -27,7 +28,7 @@ def results():
 
 
 def test_results_come_back_whole(results, tmp_path):
-    store.save(results, tmp_path / "out")
+    store.save(results, tmp_path / "out", PAGE)
     loaded = reliab.load(tmp_path / "out")
     xr.testing.assert_equal(loaded, results)
     assert list(loaded.children) == ["uls", "pf"]
@@ -39,10 +40,10 @@ def test_results_come_back_whole(results, tmp_path):
 
 @pytest.mark.parametrize("foreign", [[], ["notes.txt"]])
 def test_a_run_replaces_its_own_files_and_no_others(results, tmp_path, foreign):
-    store.save(results, out := tmp_path / "out")
+    store.save(results, out := tmp_path / "out", PAGE)
     for name in foreign:
         (out / name).write_text("mine")
-    store.save(results.drop_nodes("pf"), out)
+    store.save(results.drop_nodes("pf"), out, PAGE)
     expected = ["report.html", "results.nc", "summary.json", "uls.csv", *foreign]
     assert sorted(contents(out)) == sorted(expected)
     assert os.listdir(tmp_path) == ["out"]
@@ -59,11 +60,11 @@ def test_a_full_disk_leaves_the_earlier_results(results, tmp_path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    store.save(results, out := tmp_path / "out")
+    store.save(results, out := tmp_path / "out", PAGE)
     before = contents(out)
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(OSError, match="No space"):
-        store.save(results.drop_nodes("pf"), out)
+        store.save(results.drop_nodes("pf"), out, PAGE)
     assert contents(out) == before and os.listdir(tmp_path) == ["out"]
 
 

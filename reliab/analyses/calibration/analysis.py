@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import xarray as xr
 
@@ -24,8 +24,6 @@ from reliab.study.table_use import TableUse
 
 
 class Calibration(CalibrationKeys, PosteriorSource):
-    kind: Literal["calibration"]
-
     reusable: ClassVar[bool] = True
 
     def expressions(self) -> Iterator[tuple[Place, Expression]]:
@@ -38,20 +36,21 @@ class Calibration(CalibrationKeys, PosteriorSource):
 
     def prepared(self, context: Context) -> list[Prepared]:
         """The tests at each point of the sweep."""
-        if "prepared" not in context.memo:
-            found, grid = [], context.grid
-            for row in range(len(grid)):
-                point = {name: float(values[row]) for name, values in grid.points.items()}
-                try:
-                    found.append(prepare(self, context, point))
-                except InputError as error:
-                    if not row:
-                        raise
-                    raise InputError(f"at {grid.label(row)}: {error}", "sweep") from None
-            for case in found:
-                check_draws(case.task, self.draws)
-            context.memo["prepared"] = found
-        return context.memo["prepared"]
+        return context.once(self._prepare)
+
+    def _prepare(self, context: Context) -> list[Prepared]:
+        cases, grid = [], context.grid
+        for row in range(len(grid)):
+            point = {name: float(values[row]) for name, values in grid.points.items()}
+            try:
+                cases.append(prepare(self, context, point))
+            except InputError as error:
+                if not row:
+                    raise
+                raise InputError(f"at {grid.label(row)}: {error}", "sweep") from None
+        for case in cases:
+            check_draws(case.task, self.draws)
+        return cases
 
     def tables(self, context: Context) -> Mapping[str, TableUse]:
         tests = self.prepared(context)[0].tests

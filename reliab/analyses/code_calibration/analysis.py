@@ -1,7 +1,7 @@
 """`kind: code-calibration`: β across a code's design situations, and its best partial factors."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator
@@ -46,7 +46,6 @@ _Pair = tuple[Expr, Expr]
 
 
 class CodeCalibration(Targeted):
-    kind: Literal["code-calibration"]
     situations: Blocks = Field(
         description="Named blocks: values, labelled rows or a table. All combinations count."
     )
@@ -221,9 +220,10 @@ class CodeCalibration(Targeted):
         return Failures(designs, rows // len(grid), self._limit_states(grid), grid.context)
 
     def _situations(self, context: Context) -> Situations:
-        if "situations" not in context.memo:
-            context.memo["situations"] = situations(self.situations, context)
-        return context.memo["situations"]
+        return context.once(self._evaluate_situations).within(context)
+
+    def _evaluate_situations(self, context: Context) -> Situations:
+        return situations(self.situations, context)
 
     def _limit_states(self, grid: Situations) -> list[Expression]:
         return loads.combinations(self.accompanying, self.limit_state, grid.context.names)

@@ -51,7 +51,7 @@ def check(
     if isinstance(expression.root, Text):
         faults.add("expected a number, but found text in quotation marks")
     for node in walk(expression.root):
-        if len(faults.found) >= _MOST_FAULTS:
+        if len(faults) >= _MOST_FAULTS:
             break
         with faults.at():
             _check_node(node, names, what, table)
@@ -109,7 +109,7 @@ def _check_model(model: Model, call: Call) -> None:
         elif isinstance(node, Text):
             faults.add(f"{model.name}: {name} is a number, not text")
     missing = [a.name for a in model.arguments.values() if a.required and a.name not in counts]
-    if missing and not faults.found:
+    if missing and not faults:
         faults.add(f"{model.name} also needs {', '.join(missing)}")
     faults.raise_any()
     (_trace_once if model.is_built_in else _trace)(model.function, *_signature(call))

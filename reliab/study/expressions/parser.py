@@ -58,7 +58,7 @@ class _Token(NamedTuple):
     number: Literal | None = None
 
 
-def parse(source: str | float) -> Expression:
+def parse(source: object) -> Expression:
     """Parse a number or a text. Whether its names exist is for `check` to say."""
     if isinstance(source, bool) or not isinstance(source, str | int | float):
         found = "nothing" if source is None else f"a {type(source).__name__}"

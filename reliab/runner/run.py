@@ -1,0 +1,81 @@
+"""Take a study from its file to its saved results. The command and `reliab.run` both do so here."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import xarray as xr
+
+from reliab.execution import cache, cluster
+from reliab.execution.checkpoint import Checkpoint
+from reliab.results import store
+from reliab.runner.analyses import Progress, run_analyses
+from reliab.runner.loading import load_study
+from reliab.runner.record import assemble_results
+from reliab.runner.resources import locked_results_folder, on_device, open_checkpoint
+from reliab.runner.study import Study
+from reliab.study.source import StudyInput
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """How to run a study.
+
+    Attributes:
+        out: The folder for the results. With None, nothing is saved and there is no checkpoint.
+        overrides: Values to change in the study, each as `KEY=VALUE`.
+        device: "cpu" or "gpu". With None, a GPU is used if there is one.
+        resume: Whether to go on from the checkpoint of an interrupted run.
+        use_cache: Whether to reuse compiled code and calibrations from earlier runs.
+    """
+
+    out: Path | None = None
+    overrides: Sequence[str] = ()
+    device: str | None = None
+    resume: bool = False
+    use_cache: bool = True
+
+
+class RunObserver:
+    """It is told of each stage of a run. This one does nothing; the command's one prints."""
+
+    def loaded(self, study: Study) -> None:
+        """The study has been read and checked."""
+
+    @contextmanager
+    def computing(
+        self, checkpoint: Checkpoint | None, unlock: Callable[[], None]
+    ) -> Iterator[Progress | None]:
+        """Surround the analyses, and yield a function that shows their progress.
+
+        An observer that ends the process early must save the checkpoint and unlock the folder.
+        """
+        yield None
+
+    def computed(self, results: xr.DataTree) -> None:
+        """The results are complete. This comes before saving, which a full disk can prevent."""
+
+
+def run_study(source: StudyInput, options: RunOptions, observer: RunObserver) -> xr.DataTree:
+    """Load a study, run its analyses, save the results and the report, and return the results."""
+    out = options.out
+    with locked_results_folder(out) as unlock:
+        with on_device(options.device), cache.compiled_code(options.use_cache):
+            study = load_study(source, options.overrides)
+            observer.loaded(study)
+            checkpoint = open_checkpoint(study, out, options.resume) if out else None
+            with observer.computing(checkpoint, unlock) as progress:
+                groups = run_analyses(study, options.use_cache, checkpoint, progress)
+            results = assemble_results(study, groups)
+        observer.computed(results)
+        if out and checkpoint and cluster.is_first():
+            store.save(results, out, _report_page(results))
+            checkpoint.discard()
+    return results
+
+
+def _report_page(results: xr.DataTree) -> str:
+    from reliab.report.page import page  # matplotlib is slow to import
+
+    return page(results)

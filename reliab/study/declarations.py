@@ -1,0 +1,121 @@
+"""Read and check the sections `variables`, `define` and `correlation` of a study."""
+
+from collections.abc import Mapping, Sequence
+
+from reliab.errors import Faults, InputError, at
+from reliab.probability import nataf
+from reliab.study.expressions.parser import parse
+from reliab.study.expressions.syntax import Expression, Name, in_order
+from reliab.study.namespace import Namespace, Pair, checking
+from reliab.study.realisation import Realisation
+from reliab.study.variables import Random, Variable, check_name, read_variable
+
+# In each section. A study of this size takes minutes and gigabytes: see docs/scale.md.
+MAX_NAMES = 2000
+
+
+def read_namespace(data: Mapping[str, object], faults: Faults) -> Namespace:
+    """Return the names that a study declares, and add what is wrong with them to `faults`.
+
+    Every constant and distribution is evaluated, even if no analysis uses it.
+    """
+    entries, sections = _read_entries(data, faults)
+    pairs = _read_correlation(data, faults)
+    names = Namespace(entries, sections, [], faults)
+    values = Realisation(names, [], {}, {})
+    names = names.with_faulty(_evaluate_entries(names, values, faults))
+    is_valid = _check_correlation(pairs, names, values, faults)
+    return names.with_correlation(pairs) if is_valid else names
+
+
+def read_section(
+    data: Mapping[str, object], key: str, limit: int, faults: Faults
+) -> dict[str, object]:
+    """Return a section that has at most `limit` names. A missing or faulty section is empty."""
+    section = data.get(key)
+    if not isinstance(section, dict):
+        if section is not None:
+            faults.add("expected names with values, one on each line, as in `name: value`", key)
+        return {}
+    if len(section) > limit:
+        raise InputError(f"there are {len(section):,} entries; the limit is {limit:,}", key)
+    return section
+
+
+def declared_names(data: object) -> set[str]:
+    """Return the names that the study and its calibrations declare, before any check."""
+
+    def section(holder: object, key: str) -> dict[str, object]:
+        value = holder.get(key) if isinstance(holder, dict) else None
+        return value if isinstance(value, dict) else {}
+
+    holders = [data, *section(data, "analyses").values()]
+    keys = ("variables", "define", "parameters", "columns")
+    return {name for holder in holders for key in keys for name in section(holder, key)}
+
+
+def _read_entries(
+    data: Mapping[str, object], faults: Faults
+) -> tuple[dict[str, Variable | None], dict[str, str]]:
+    """Return each name's entry, which is None if it cannot be read, and each name's section."""
+    entries: dict[str, Variable | None] = {}
+    sections: dict[str, str] = {}
+    for section, read in (("variables", read_variable), ("define", parse)):
+        for name, raw in read_section(data, section, MAX_NAMES, faults).items():
+            with faults.at(section, str(name)):
+                check_name(name)
+                if name in entries:
+                    raise InputError(f"{name} is also under variables")
+                entries[name], sections[name] = None, section
+                entries[name] = read(raw)
+    return entries, sections
+
+
+def _read_correlation(data: Mapping[str, object], faults: Faults) -> list[Pair]:
+    """Return the correlated pairs, or none at all if one of them cannot be read."""
+    written = data.get("correlation") or []
+    rows = written if isinstance(written, list) else [written]
+    pairs: list[Pair] = []
+    for index, row in enumerate(rows):
+        with faults.at("correlation", index):
+            if not isinstance(row, list) or len(row) != 3:
+                raise InputError("write each correlation on its own line, as - [X, Y, 0.3]")
+            pairs.append((str(row[0]), str(row[1]), parse(row[2])))
+    return pairs if len(pairs) == len(rows) else []
+
+
+def _evaluate_entries(names: Namespace, values: Realisation, faults: Faults) -> set[str]:
+    """Add to `values` each entry that needs no calibration, and return the faulty names."""
+    faulty = set(names.faulty)
+    for name in in_order(names.entries, lambda n: [] if n in names.faulty else names.needs(n)):
+        if name in faulty or faulty.intersection(names.needs(name)):
+            faulty.add(name)
+        elif not names.calibrations([Expression(name, Name(name))]):
+            earlier = len(faults)
+            with faults.at():
+                values.add(name)
+                if isinstance(entry := names.entries[name], Random):
+                    with at(*names.place(name)):
+                        entry.warn_of_slips(values.given(name))
+            if len(faults) > earlier:
+                faulty.add(name)
+    return faulty
+
+
+def _check_correlation(
+    pairs: Sequence[Pair], names: Namespace, values: Realisation, faults: Faults
+) -> bool:
+    """Return whether each coefficient is valid, and whether they are possible together."""
+    earlier, coefficients = len(faults), []
+    for index, (first, second, rho) in enumerate(pairs):
+        with checking(faults, "correlation", index):
+            variables = [Expression(name, Name(name)) for name in (first, second)]
+            names.check(rho, constant=True)
+            if names.calibrations([rho, *variables]):
+                raise InputError("a variable that comes from a calibration cannot be correlated")
+            coefficients.append((first, second, values.constant(rho)))
+    if len(coefficients) < len(pairs):
+        return False
+    with faults.at("correlation"):
+        nataf.check_correlation(values.distributions, coefficients)
+    return len(faults) == earlier
