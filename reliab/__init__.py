@@ -8,11 +8,11 @@ from reliab.version import __version__ as __version__
 if TYPE_CHECKING:
     from reliab import models, plots
     from reliab.api.calibration import calibrate
+    from reliab.api.distributions import distribution
     from reliab.api.functions import failure_probability, fractiles, sensitivity
     from reliab.api.studies import run
     from reliab.errors import InputError
     from reliab.models.registry import Range, model
-    from reliab.probability.specification import distribution_with_warnings as distribution
     from reliab.results.store import load
 
 # Each name is imported when it is first used, so that `reliab --help` need not wait for JAX.
@@ -20,7 +20,7 @@ _LOCATIONS = {
     "InputError": "reliab.errors:InputError",
     "Range": "reliab.models.registry:Range",
     "calibrate": "reliab.api.calibration:calibrate",
-    "distribution": "reliab.probability.specification:distribution_with_warnings",
+    "distribution": "reliab.api.distributions:distribution",
     "failure_probability": "reliab.api.functions:failure_probability",
     "fractiles": "reliab.api.functions:fractiles",
     "load": "reliab.results.store:load",

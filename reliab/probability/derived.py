@@ -6,9 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from reliab.probability.distribution import Distribution, compiled, on_nodes
-from reliab.probability.families import StudentT
-from reliab.probability.forms import Parameter
+from reliab.probability.distribution import Distribution, Parameter, compiled, on_nodes
 from reliab.probability.reduced import Reduced
 from reliab.probability.tails import (
     gumbel_from_normal,
@@ -18,14 +16,18 @@ from reliab.probability.tails import (
     normal_from_logs,
 )
 
-# The trapezoidal rule in u converges geometrically; its reach serves heavy tails.
+# The trapezoidal rule in u converges geometrically, so steps of 1/8 are ample. For heavy tails it
+# reaches almost to |u| = 38, where the normal density underflows.
 _NODES = np.linspace(-36, 36, 577)
 _WEIGHTS = np.exp(-(_NODES**2) / 2) / np.exp(-(_NODES**2) / 2).sum()
-_NO_BOUND = 1e3  # on the normal scale; finite, to keep gradients finite
+# This stands for infinity on the normal scale. It is finite to keep gradients finite.
+_NO_BOUND = 1e3
+# A moment exists if its integrand has fallen to e⁻²⁰ = 2e-9 at the last node. This is a judgement.
+_NEGLIGIBLE_LOG_INTEGRAND = -20
 
 
 def _moments(distribution: Distribution) -> tuple[Array, Array]:
-    """The mean and standard deviation by quadrature, for a distribution that has them."""
+    """Return the mean and standard deviation by quadrature, for a distribution that has them."""
     x = distribution.from_normal(on_nodes(_NODES, distribution))
     weights = on_nodes(_WEIGHTS, distribution)
     mean = (weights * x).sum(0)
@@ -49,7 +51,7 @@ class _Mapped(Reduced):
 
 
 class Shifted(_Mapped):
-    """X + shift."""
+    """The distribution of X + shift."""
 
     shift: Parameter
 
@@ -83,7 +85,7 @@ class Shifted(_Mapped):
 
 
 class Exp(_Mapped):
-    """exp(X). Of a Student-t it is the predictive distribution of a lognormal sample.
+    """The distribution of exp(X). With a Student-t for X, it predicts a lognormal sample.
 
     Values saturate at about the square root of the largest and smallest floats, which few degrees
     of freedom soon pass: a product with them is still a number.
@@ -107,11 +109,10 @@ class Exp(_Mapped):
         return jnp.where(x <= 0, -jnp.inf, self.base.log_pdf(log_x) - log_x)
 
     def _moment(self, order: int) -> Array:
-        if isinstance(self.base, StudentT):
+        if self.base.has_power_tails:
             return jnp.full_like(self.base.std, jnp.inf)
-        # The moment exists if its integrand has died away at the last node.
         last = self.base.from_normal(_NODES[-1]) - self.base.from_normal(0.0)
-        exists = order * last + math.log(_WEIGHTS[-1]) < -20
+        exists = order * last + math.log(_WEIGHTS[-1]) < _NEGLIGIBLE_LOG_INTEGRAND
         return jnp.where(exists, _moments(self)[order - 1], jnp.inf)
 
     @property
@@ -126,7 +127,7 @@ class Exp(_Mapped):
 
 
 class Maximum(Reduced):
-    """The largest of `periods` independent values: F(x)^periods, for any positive number."""
+    """The largest of `periods` independent values, with F(x)^periods for any positive number."""
 
     base: Reduced
     periods: Parameter
@@ -160,14 +161,14 @@ class Maximum(Reduced):
 
 
 class Truncated(Reduced):
-    """X, given that it lies between `lower` and `upper`. Either may be infinite."""
+    """The distribution of X, given that it is between `lower` and `upper`, which may be ±inf."""
 
     base: Reduced
     lower: Parameter = -math.inf
     upper: Parameter = math.inf
 
     def _normal_bounds(self, like: Array) -> Array:
-        """The two bounds on the base's normal scale, along a first axis."""
+        """Return the two bounds on the base's normal scale, along a first axis."""
         # Both go through one call, as the base may be costly to compile.
         bounds = jnp.where(on_nodes(np.array([True, False]), self), self.lower, self.upper)
         v = self.base.to_normal(bounds.astype(jnp.result_type(bounds, like)))
@@ -202,7 +203,7 @@ class Truncated(Reduced):
         return jnp.where((x < self.lower) | (x > self.upper), -jnp.inf, inside)
 
     def _moment(self, order: int, of_base: Array) -> Array:
-        """A moment that the base lacks is still lacking if a tail remains."""
+        """Return the mean (order 1) or the std (2). If the base has none, a tail keeps it so."""
         ends = lax.stop_gradient(self).from_normal(on_nodes(np.array([-np.inf, np.inf]), self))
         lacking = ~jnp.isfinite(of_base) & jnp.isinf(ends).any(0)
         return jnp.where(lacking, ends.sum(0) if order == 1 else jnp.inf, _moments(self)[order - 1])
@@ -219,7 +220,7 @@ class Truncated(Reduced):
 
 
 def _log_mass(a: Array, b: Array) -> Array:
-    """ln(Φ(b) − Φ(a)), taken in the nearer tail."""
+    """Return ln(Φ(b) − Φ(a)), computed in the nearer tail."""
     mirrored = a + b > 0
     ends = jnp.stack([jnp.where(mirrored, -b, a), jnp.where(mirrored, -a, b)])
     (outer, inner), _ = log_cdf_and_survival(ends)

@@ -1,9 +1,9 @@
-"""What every distribution offers."""
+"""The interface that every distribution has."""
 
 import abc
 import functools
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import equinox as eqx
 import jax
@@ -17,17 +17,20 @@ from reliab.numerics import in_float64
 
 T = TypeVar("T")
 
+Parameter = Array | float
+"""A distribution's parameter. It is an array over a sweep, and may be traced."""
 
-def traced(tree: Any) -> bool:
-    """Whether any leaf is a placeholder of `jit`, `vmap` or `grad`."""
+
+def traced(tree: object) -> bool:
+    """Return whether any leaf is a placeholder of `jit`, `vmap` or `grad`."""
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
 
 
-def _floating(x: Any) -> Any:
+def _floating(x: ArrayLike) -> ArrayLike:
     if isinstance(x, int | float):
         return float(x)
-    x = x if isinstance(x, Array) else np.asarray(x)
-    return x if jnp.issubdtype(x.dtype, jnp.floating) else x.astype(float)
+    array = x if isinstance(x, Array) else np.asarray(x)
+    return array if jnp.issubdtype(array.dtype, jnp.floating) else array.astype(float)
 
 
 def compiled(function: Callable[..., T]) -> Callable[..., T]:
@@ -39,7 +42,7 @@ def compiled(function: Callable[..., T]) -> Callable[..., T]:
 
     @in_float64
     @functools.wraps(function)
-    def call(*args: Any, **kwargs: Any) -> T:
+    def call(*args: object, **kwargs: object) -> T:
         args, kwargs = jax.tree.map(
             _floating, (args, kwargs), is_leaf=lambda node: isinstance(node, list)
         )
@@ -58,31 +61,33 @@ class Distribution(eqx.Module):
 
     @abc.abstractmethod
     def from_normal(self, u: ArrayLike) -> Array:
-        """The value whose probability of not being exceeded is Φ(u), exact in both tails."""
+        """Return the value that is not exceeded with probability Φ(u), exactly in both tails."""
 
     @abc.abstractmethod
     def to_normal(self, x: ArrayLike) -> Array:
-        """The inverse of `from_normal`; infinite outside the support."""
+        """Return the inverse of `from_normal`, which is infinite outside the support."""
 
     @abc.abstractmethod
     def log_pdf(self, x: ArrayLike) -> Array:
-        """The log density; −inf outside the support."""
+        """Return the log density, which is −inf outside the support."""
 
     @property
     @abc.abstractmethod
-    def mean(self) -> Array: ...
+    def mean(self) -> Array:
+        """The mean. It is infinite or NaN if it does not exist."""
 
     @property
     @abc.abstractmethod
-    def std(self) -> Array: ...
+    def std(self) -> Array:
+        """The standard deviation. It is infinite if it does not exist."""
 
     @property
     def samples_from_exponential(self) -> bool:
-        """Whether `from_exponential` is on offer."""
+        """Whether `from_exponential` can be used."""
         return False
 
     def from_exponential(self, e: Array) -> Array:
-        """A sample from a unit exponential one, where `samples_from_exponential` says so.
+        """Turn a unit exponential sample into one of this kind, if `samples_from_exponential`.
 
         It spares extreme-value distributions the costly way through Φ. The map rises for some
         families and falls for others.
@@ -90,17 +95,17 @@ class Distribution(eqx.Module):
         raise NotImplementedError
 
     def for_sampling(self) -> "Distribution":
-        """The same distribution with a `from_normal` that is fast, and may be NaN for |u| > 10."""
+        """Return the same distribution with a fast `from_normal`, which may be NaN for |u| > 10."""
         return self
 
     @compiled
     def quantile(self, p: ArrayLike) -> Array:
-        """The p-fractile; NaN where p is no probability."""
+        """Return the p-fractile, or NaN where p is not a probability."""
         p = jnp.asarray(p)
         return jnp.where((p >= 0) & (p <= 1), self.from_normal(ndtri(p)), jnp.nan)
 
 
 def on_nodes(nodes: np.ndarray, *distributions: Distribution) -> np.ndarray:
-    """`nodes` along a first axis, in front of any axes that the parameters have."""
+    """Return `nodes` along a first axis, in front of any axes that the parameters have."""
     rank = max(np.ndim(leaf) for leaf in jax.tree.leaves(distributions))
     return nodes.reshape(nodes.shape + (1,) * rank)

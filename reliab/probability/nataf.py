@@ -18,7 +18,7 @@ from jax.typing import ArrayLike
 from reliab.errors import Faults, InputError, unknown
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, compiled, on_nodes, traced
-from reliab.probability.tails import increasing_root
+from reliab.roots import increasing_root
 
 Pairs = Sequence[tuple[str, str, ArrayLike]]
 

@@ -1,6 +1,7 @@
 """Distributions as a costly map to a reduced variate and a cheap one onwards, and their tables."""
 
 import abc
+from typing import ClassVar
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +12,8 @@ from jax.typing import ArrayLike
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, compiled, traced
 
+# A table covers |u| ≤ 10, beyond which a sample falls with a probability of 1.5e-23. Its pieces are
+# 1/16 wide, a power of two. With degree 5 they are within 1e-10: see tests/probability.
 _REACH = 10
 _PIECES = 320
 _DEGREE = 5
@@ -28,13 +31,16 @@ class Reduced(Distribution):
     The reduced variate is one that polynomials in u follow well, and is free of location and scale.
     """
 
+    has_power_tails: ClassVar[bool] = False
+    """Whether the density falls only as a power of x, so that exp(X) has no moments."""
+
     @abc.abstractmethod
     def reduce(self, u: Array) -> Array:
-        """The reduced variate at the standard normal u."""
+        """Return the reduced variate at the standard normal u."""
 
     @abc.abstractmethod
     def expand(self, y: Array) -> Array:
-        """The value at the reduced variate y, by operations that vectorise."""
+        """Return the value at the reduced variate y, by operations that vectorise."""
 
     @compiled
     def from_normal(self, u: Array) -> Array:
@@ -46,7 +52,7 @@ class Reduced(Distribution):
         return True
 
     def at_table_nodes(self) -> Array | np.ndarray:
-        """`reduce(TABLE_NODES)`."""
+        """Return the reduced variate at `TABLE_NODES`."""
         if traced(self):
             return _at_table_nodes(self)
         with jax.core.eval_context():  # once, and not within every kernel that samples
@@ -65,7 +71,7 @@ def _at_table_nodes(exact: Reduced) -> Array:
 
 
 class Tabulated(Distribution):
-    """`exact`, with its reduced variate read from piecewise polynomials."""
+    """The distribution `exact`, with its reduced variate read from piecewise polynomials."""
 
     exact: Reduced
     coefficients: Array

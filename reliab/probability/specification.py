@@ -1,10 +1,10 @@
-"""Distributions as engineers give them: by mean, CoV, characteristic value and bounds."""
+"""Distributions as engineers give them: by mean, CoV, characteristic value and bounds.
 
-import math
+What differs between families is declared in `families/`. Nothing here names a family.
+"""
+
 import unicodedata
-import warnings
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from jax.typing import ArrayLike
@@ -13,84 +13,56 @@ from reliab.errors import InputError, unknown
 from reliab.numerics import in_float64
 from reliab.probability.derived import Maximum, Shifted, Truncated
 from reliab.probability.distribution import Distribution, traced
-from reliab.probability.families import Beta, Frechet, Gamma, Gumbel, StudentT
+from reliab.probability.families import FAMILIES
+from reliab.probability.family import COMMON_KEYS, Family, Key
 from reliab.probability.given import Given
-from reliab.probability.incomplete import MAX_SHAPE
-from reliab.probability.parameters import POSITIVE, fit
 from reliab.probability.reduced import Reduced
+from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
-_MOMENTS = (("mean", "std"), ("mean", "cov"))
-_FRACTILES = (("characteristic", "fractile", "cov"), ("characteristic", "fractile", "std"))
-_LOC_SCALE = (*_MOMENTS, *_FRACTILES, ("loc", "scale"))
-_SHAPE_SCALE = (*_MOMENTS, *_FRACTILES, ("shape", "scale"), ("shape", "scale", "loc"))
+_BOUNDS = ("lower", "upper")
+_SCATTER_KEYS = ("std", "cov", "scale")
+_STD_SYNONYMS = ("sd", "sigma", "stdev", "stddev")
 
-# The sets of keys that each fix a member of the family.
-_FORMS: dict[str, tuple[tuple[str, ...], ...]] = {
-    "normal": _LOC_SCALE,
-    "lognormal": _LOC_SCALE,
-    "gumbel": _LOC_SCALE,
-    "uniform": (("lower", "upper"), *_MOMENTS, *_FRACTILES),
-    "exponential": (
-        ("mean",),
-        *_MOMENTS,
-        ("characteristic", "fractile"),
-        ("scale",),
-        ("scale", "loc"),
-    ),
-    "weibull": _SHAPE_SCALE,
-    "frechet": _SHAPE_SCALE,
-    "gamma": _SHAPE_SCALE,
-    "beta": (*_MOMENTS, ("alpha", "beta")),
-    "student-t": tuple(("df", *form) for form in _LOC_SCALE),
-}
-
-FAMILIES = tuple(_FORMS)
-
-DIMENSIONAL = frozenset(
-    {"mean", "std", "characteristic", "loc", "scale", "lower", "upper", "shift"}
-)
-"""The keys that carry the variable's unit, but for the exception in `dimensional`."""
-
-_SPELLINGS = {family.replace("-", ""): family for family in FAMILIES} | {
-    "gauss": "normal",
-    "gaussian": "normal",
-    "gumbelmax": "gumbel",
-    "weibullmin": "weibull",
-    "frechetmax": "frechet",
-    "student": "student-t",
-    "studentst": "student-t",
-    "t": "student-t",
-}
-_MIRRORED = {
-    "gumbelmin": "gumbel",
-    "gumbell": "gumbel",
-    "frechetmin": "frechet",
-    "weibullmax": "weibull",
-}
-_FAR_TAIL = 37.0  # a probability of 1e-300
+# Φ(−37) is 6e-300, which is about the smallest probability that a float64 holds.
+_FARTHEST_BOUND = 37.0
+# A cov this large is probably in per cent. It is a judgement: hardly any real variable scatters
+# by 400 %, and many scatter by 4 % or more.
+_DOUBTFUL_COV = 4
 
 
-def canonical(family: str) -> str:
-    """The name in `FAMILIES` that `family` spells, whatever its case, accents and hyphens."""
-    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", family))).casefold()
-    if letters in _MIRRORED:
-        raise InputError(
-            f"{family!r} is the mirror image of {_MIRRORED[letters]!r}, and is not on offer: "
-            "give the distribution of -X, and negate it in an expression"
-        )
-    if letters not in _SPELLINGS:
-        raise InputError(unknown("distribution", family, FAMILIES))
-    return _SPELLINGS[letters]
+def family_named(spelling: str) -> Family[Reduced]:
+    """Return the family that a name stands for, whatever its case, accents and hyphens."""
+    letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", spelling))).casefold()
+    for family in FAMILIES.values():
+        if letters in (family.name.replace("-", ""), *family.spellings):
+            return family
+    for family in FAMILIES.values():
+        if letters in family.mirror_spellings:
+            raise InputError(
+                f"{spelling!r} is the mirror image of {family.name!r}, and is not on offer: "
+                "give the distribution of -X, and negate it in an expression"
+            )
+    raise InputError(unknown("distribution", spelling, FAMILIES))
 
 
-def dimensional(family: str) -> frozenset[str]:
-    """The keys that carry the variable's unit. A lognormal's `loc` and `scale` are of ln X."""
-    return DIMENSIONAL - {"loc", "scale"} if canonical(family) == "lognormal" else DIMENSIONAL
+def canonical(spelling: str) -> str:
+    """Return the usual name of a family, such as "student-t" for "Student_T"."""
+    return family_named(spelling).name
+
+
+def all_keys() -> list[Key]:
+    """Return the keys of all families, in the order in which the schema and messages list them."""
+    own = [key for family in reversed(FAMILIES.values()) for key in family.own_keys]
+    keys: dict[str, Key] = {}
+    for key in (*COMMON_KEYS, *own):
+        keys.setdefault(key.name, key)
+    return list(keys.values())
 
 
 @in_float64
 def distribution(family: str, **given: ArrayLike) -> Distribution:
-    """The member of `family` that `given` describes, such as `mean=30, cov=0.15`.
+    """Return the member of `family` that `given` describes, such as `mean=30, cov=0.15`.
 
     Moments and fractiles include any `shift`. They hold before truncation by `lower` and `upper`,
     and for one period: the maximum over `periods` is taken last.
@@ -99,137 +71,123 @@ def distribution(family: str, **given: ArrayLike) -> Distribution:
         InputError: For a wrong set of keys, or a wrong value. Under `jit`, `vmap` or `grad` a
             wrong value that is traced gives NaN instead.
     """
-    family = canonical(family)
-    _check_keys(family, list(given))
+    declared = family_named(family)
+    _check_key_names(declared, list(given))
+    _check_key_set(declared, list(given))
     values = Given(given)
     with values.evaluation():
-        return values.guard(_build(family, values))
+        _check_values(declared, values)
+        return values.guard(_build(declared, values))
 
 
-def slips(family: str, given: Mapping[str, Any]) -> dict[str, str]:
+def with_shifted_moments(
+    family: str, given: Mapping[str, ArrayLike], mean: ArrayLike, std: ArrayLike | None = None
+) -> Distribution:
+    """Return the distribution with `mean` added to its mean, and `std` to its standard deviation.
+
+    The moments are those before truncation and for one period. The amounts may be traced, so that
+    FORM can differentiate by them. Only the family's `free_moments` can be shifted.
+    """
+    declared = family_named(family)
+    later_steps = ("periods",) if declared.is_bounded else ("periods", *_BOUNDS)
+    base = distribution(family, **{k: x for k, x in given.items() if k not in later_steps})
+    kept = {*declared.optional_keys, *(declared.keys_beside_moments or ())} - {"fractile"}
+    shifted = {key: value for key, value in given.items() if key in kept}
+    for key in given.keys() & declared.shift_keys:  # `loc` cannot stand beside moments
+        shifted["shift"] = given[key]
+    shifted["mean"] = base.mean + mean
+    if std is not None:
+        shifted["std"] = base.std + std
+    return distribution(family, **shifted)
+
+
+def slips(family: str, given: Mapping[str, ArrayLike]) -> dict[str, ResultWarning]:
     """Return a warning, by key, for values that are valid but probably meant otherwise."""
     if traced(dict(given)):
         return {}
-    values, found = {key: float(np.max(x)) for key, x in given.items()}, {}
-    if canonical(family) == "lognormal" and "loc" in values:
-        loc, scale = values["loc"], values["scale"]
-        if loc > 23 or scale >= 2 or (loc > 3 and scale >= 1):  # e²³ is 1e10
-            found["loc"] = (
-                "the loc and scale of a lognormal variable are the mean and standard deviation of "
-                f"ln X, so its median is {math.exp(min(loc, 700)):.3g}. For those of X itself, "
-                "write mean and std"
-            )
-    if values.get("cov", 0) >= 4:
-        cov = values["cov"]
-        found["cov"] = f"a cov of {cov:g} is {100 * cov:g} %. For {cov:g} %, write {cov / 100:g}"
-    return found
+    largest = {key: float(np.max(value)) for key, value in given.items()}
+    warnings = family_named(family).slips(largest)
+    if (cov := largest.get("cov", 0)) >= _DOUBTFUL_COV:
+        warnings["cov"] = WarningCode.COV_IN_PER_CENT(cov=cov, per_cent=100 * cov, meant=cov / 100)
+    return warnings
 
 
-def distribution_with_warnings(family: str, **given: ArrayLike) -> Distribution:
-    """Return the member of `family` that `given` describes, such as `mean=30, cov=0.15`.
-
-    The keys are those of a study. A wrong one raises `InputError`, and a doubtful value gives a
-    `RuntimeWarning`. Under `jit`, `vmap` or `grad`, a wrong value that is traced gives NaN.
-    """
-    result = distribution(family, **given)
-    for sentence in slips(family, given).values():
-        warnings.warn(f"{sentence[0].upper()}{sentence[1:]}.", RuntimeWarning, stacklevel=2)
-    return result
+def _key_sets_in_words(family: Family[Reduced]) -> str:
+    return "; or ".join(", ".join(keys) for keys in family.key_sets)
 
 
-def check(family: str, given: Mapping[str, ArrayLike]) -> None:
-    """Raise what `distribution` would. The values may be arrays over a sweep."""
-    distribution(family, **given)
-
-
-def _check_keys(family: str, keys: list[str]) -> None:
-    forms = _FORMS[family]
-    optional = ["fractile", "periods"]
-    optional += ["lower", "upper"] * (family != "uniform") + ["shift"] * (family in POSITIVE)
-    known = [*(key for form in forms for key in form), *optional]
-    ways = "; or ".join(", ".join(form) for form in forms)
+def _check_key_names(family: Family[Reduced], keys: list[str]) -> None:
+    known = [*(key for key_set in family.key_sets for key in key_set), *family.optional_keys]
     for key in keys:
-        if key in ("sd", "sigma", "stdev", "stddev"):
+        if key in known:
+            continue
+        if key in _STD_SYNONYMS:
             raise InputError(f"unknown key {key!r}; did you mean 'std'?", key)
-        if key not in known:
-            elsewhere = key == "shift" or any(key in f for fs in _FORMS.values() for f in fs)
-            cause = f"{family} takes no {key}; give {ways}"
-            raise InputError(cause if elsewhere else unknown("key", key, known), key)
-    if "shift" in keys and "loc" in keys and family != "lognormal":
-        raise InputError(f"loc is the shift of a {family} variable: give only one", "shift")
+        if any(key == other.name for other in all_keys()):
+            raise InputError(
+                f"{family.name} takes no {key}; give {_key_sets_in_words(family)}", key
+            )
+        raise InputError(unknown("key", key, known), key)
+    if sum(key in keys for key in family.shift_keys) > 1:
+        raise InputError(f"loc is the shift of a {family.name} variable: give only one", "shift")
 
-    def misfit(form: tuple[str, ...]) -> tuple[list[str], list[str]]:
-        extra = [key for key in keys if key not in form and key not in optional]
-        return extra, [key for key in form if key not in keys]
 
-    extra, missing = min(map(misfit, forms), key=lambda found: (len(found[0]), len(found[1])))
+def _check_key_set(family: Family[Reduced], keys: list[str]) -> None:
+    """Refuse keys that are none of the family's sets, with the faults of the nearest set."""
+    optional = family.optional_keys
+    fixing = [key for key in keys if key not in optional]
+
+    def extra_and_missing(key_set: tuple[str, ...]) -> tuple[list[str], list[str]]:
+        return [k for k in fixing if k not in key_set], [k for k in key_set if k not in keys]
+
+    misfits = map(extra_and_missing, family.key_sets)
+    extra, missing = min(misfits, key=lambda misfit: (len(misfit[0]), len(misfit[1])))
+    advice = f"for {family.name} give {_key_sets_in_words(family)}"
     if extra:
-        others = ", ".join(key for key in keys if key not in extra and key not in optional)
-        cause = f"{extra[0]} cannot be combined with {others}; for {family} give {ways}"
-        raise InputError(cause, extra[0])
+        others = ", ".join(key for key in fixing if key not in extra)
+        raise InputError(f"{extra[0]} cannot be combined with {others}; {advice}", extra[0])
     if missing:
-        raise InputError(f"{' and '.join(missing)} missing; for {family} give {ways}")
+        raise InputError(f"{' and '.join(missing)} missing; {advice}")
 
 
-def _build(family: str, given: Given) -> Reduced:
-    _check_ranges(family, given)
-    result: Reduced = fit(family, given)
-    _check_shapes(result, given)
-    shifted = "shift" in given or ("loc" in given and family in POSITIVE - {"lognormal"})
-    start = given.get("shift", given.get("loc", 0.0)) if shifted else 0.0
-    truncated = family not in ("uniform", "beta") and ("lower" in given or "upper" in given)
-    if "periods" in given and not truncated:
-        result = _maximum(result, given)
-    if shifted:
-        result = Shifted(result, start)
-    if truncated:
-        if family in POSITIVE and "upper" in given:
-            cause = "leaves nothing: the distribution starts at {}"
-            given.require(given["upper"] > start, "upper", cause, start)
-        result = _truncate(result, given)
-        if "periods" in given:
-            result = _maximum(result, given)
-    return result
-
-
-def _check_ranges(family: str, given: Given) -> None:
+def _check_values(family: Family[Reduced], given: Given) -> None:
     for key, value in given.items():
-        if key in ("lower", "upper") and family not in ("uniform", "beta"):
+        if key in _BOUNDS and not family.is_bounded:  # an infinite bound truncates nothing
             given.require(value == value, key, "must be a number, not {}", value)
         else:
             given.require(abs(value) < np.inf, key, "must be a finite number, not {}", value)
-        if key in ("std", "cov", "scale"):
+        if key in _SCATTER_KEYS:
             cause = "must be positive, not {} (a value without scatter is written as a number)"
             given.require(value != 0, key, cause, value)
-        if key in ("std", "cov", "scale", "shape", "df", "alpha", "beta", "periods"):
+        if family.keys[key].is_positive:
             given.require(value > 0, key, "must be positive, not {}", value)
     if "fractile" in given:
         p = given["fractile"]
         given.require((p > 0) & (p < 1), "fractile", "must lie between 0 and 1, not at {}", p)
     if "lower" in given or "upper" in given:
-        low, high = (0.0, 1.0) if family == "beta" else (-np.inf, np.inf)
-        low, high = given.get("lower", low), given.get("upper", high)
+        lower, upper = family.bounds(given)
         key = "upper" if "upper" in given else "lower"
-        given.require(low < high, key, "leaves nothing between {} and {}", low, high)
+        given.require(lower < upper, key, "leaves nothing between {} and {}", lower, upper)
 
 
-def _check_shapes(member: Reduced, given: Given) -> None:
-    if isinstance(member, Gamma | Beta | StudentT):
-        cause = f"gives a shape of {{}}, above {MAX_SHAPE:g}: use a normal distribution"
-        for name in ("shape", "alpha", "beta", "df"):
-            if (shape := getattr(member, name, None)) is not None:
-                key = next(key for key in (name, "std", "cov") if key in given)
-                given.require(shape <= MAX_SHAPE, key, cause, shape)
-
-
-def _maximum(base: Reduced, given: Given) -> Reduced:
-    """Gumbel's and Fréchet's families hold their own maxima."""
-    periods = given["periods"]
-    if isinstance(base, Gumbel):
-        return Gumbel(base.loc + base.scale * given.xp.log(periods), base.scale)
-    if isinstance(base, Frechet):
-        return Frechet(base.shape, base.scale * periods ** (1 / base.shape))
-    return Maximum(base, periods)
+def _build(family: Family[Reduced], given: Given) -> Reduced:
+    """Return the family's member, after its shift, its truncation and its maximum."""
+    result = family.member(given)
+    shift = next((given[key] for key in family.shift_keys if key in given), None)
+    is_truncated = not family.is_bounded and ("lower" in given or "upper" in given)
+    # A shift and a maximum can change places, which lets a family use its own form of the maximum.
+    if "periods" in given and not is_truncated:
+        result = family.maximum(result, given)
+    if shift is not None:
+        result = Shifted(result, shift)
+    if not is_truncated:
+        return result
+    if family.shift_keys and "upper" in given:
+        start = 0.0 if shift is None else shift
+        cause = "leaves nothing: the distribution starts at {}"
+        given.require(given["upper"] > start, "upper", cause, start)
+    result = _truncate(result, given)
+    return Maximum(result, given["periods"]) if "periods" in given else result
 
 
 def _truncate(base: Reduced, given: Given) -> Reduced:
@@ -237,5 +195,5 @@ def _truncate(base: Reduced, given: Given) -> Reduced:
     for key, side in (("lower", 1), ("upper", -1)):
         if key in given:
             u = given.array(base.to_normal(given[key]))
-            given.require(side * u < _FAR_TAIL, key, cause, given[key])
+            given.require(side * u < _FARTHEST_BOUND, key, cause, given[key])
     return Truncated(base, given.get("lower", -np.inf), given.get("upper", np.inf))

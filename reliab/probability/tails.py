@@ -1,7 +1,6 @@
 """Maps between the normal, Gumbel and logarithmic scales of probability that keep both tails."""
 
 import math
-from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
@@ -103,19 +102,3 @@ def normal_from_gumbel(y: Array) -> Array:
     log_below = -jnp.exp(-jnp.where(overflows, 0, jnp.minimum(y, -_NEGLIGIBLE)))
     log_above = jnp.where(y > -_NEGLIGIBLE, -y, log_complement(log_below))
     return jnp.where(overflows, -jnp.inf, normal_from_logs(log_below, log_above))
-
-
-def increasing_root(f: Callable[[Array], Array], lower: Array, upper: Array) -> Array:
-    """Where the elementwise `f` rises through 0, by bisection and with implicit derivatives.
-
-    It returns an end of the bracket if there is no root: the caller checks.
-    """
-
-    def bisect(g: Callable[[Array], Array], start: Array) -> Array:
-        def halve(_: int, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
-            low, width = bracket
-            return jnp.where(g(low + width / 2) < 0, low + width / 2, low), width / 2
-
-        return lax.fori_loop(0, 60, halve, (start, lax.stop_gradient(upper - lower)))[0]
-
-    return lax.custom_root(f, lower, bisect, lambda slope, y: y / slope(jnp.ones_like(y)))

@@ -11,11 +11,11 @@ from jax.typing import ArrayLike
 
 from reliab.execution import monitor
 from reliab.execution.kernel import Kernel
-from reliab.models.solve import bracketed_root
 from reliab.probability.joint import Values
 from reliab.probability.problem import DRAW, Cases
 from reliab.reliability.methods.form import beta_gradient
 from reliab.reliability.multistart import STARTS, design_points
+from reliab.roots import bracketed_root
 from reliab.safety.code_optimum import Indices
 
 COMBINATION = ":combination"

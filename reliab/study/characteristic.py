@@ -68,14 +68,14 @@ def ambiguities(variables: Iterable[str], context: Context, points: Points) -> I
         entry = context.names.entries.get(name)
         if not isinstance(entry, Random) or entry.characteristic or not entry.fractile:
             continue
-        bounded = entry.dist in ("uniform", "beta")
+        bounded = entry.is_bounded
         steps = [key for key in _LATER_STEPS if key in entry.given]
         if not (steps := [key for key in steps if key == "periods" or not bounded]):
             continue
         given = context.realise(parse(name), points=points).given(name)
         plain = {key: value for key, value in given.items() if key not in steps}
         after, before = np.broadcast_arrays(
-            *(np.ravel(entry.characteristic_value(each)) for each in (given, plain))
+            *(np.asarray(entry.characteristic_value(each)).ravel() for each in (given, plain))
         )
         if (apart := np.flatnonzero(~np.isclose(after, before, rtol=_SAME, atol=0))).size:
             is_maximum, i = steps[0] == "periods", apart[0]

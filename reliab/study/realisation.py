@@ -13,7 +13,6 @@ from reliab.models.registry import Model
 from reliab.numerics import ONE_BRANCH
 from reliab.probability.distribution import Distribution
 from reliab.probability.joint import Joint, Values, cast
-from reliab.probability.parameters import POSITIVE
 from reliab.probability.problem import DRAW, Problem
 from reliab.study.expressions.evaluate import Scope
 from reliab.study.expressions.syntax import Expression, Literal, Statistic
@@ -24,8 +23,6 @@ if TYPE_CHECKING:
     from reliab.calibration.predictive import Predictive
 
 Observer = Callable[[Model, dict[str, Any]], None]
-
-_KEPT_WITH_MOMENTS = ("lower", "upper", "shift", "periods", "df")
 
 
 class Realisation:
@@ -129,29 +126,13 @@ class Realisation:
     def has_moments(self, name: str) -> bool:
         """Whether a distribution can be moved by its mean and standard deviation."""
         entry = self.names.entries[name]
-        given = self._given[name]
-        if not isinstance(entry, Random) or entry.dist not in ("student-t", "frechet"):
-            return isinstance(entry, Random)
-        return bool(np.all(given.get("df", given.get("shape", np.inf)) > 2))
+        return isinstance(entry, Random) and bool(entry.free_moments(self._given[name]))
 
     def _distribution(self, name: str, entry: Random | Named) -> Distribution:
         given = self._given[name]
         if f"mean({name})" not in self.point or not isinstance(entry, Random):
             return entry.build(given)
-        bounded = entry.dist in ("uniform", "beta")
-        outer = ("periods",) if bounded else ("periods", "lower", "upper")
-        base = entry.build({key: value for key, value in given.items() if key not in outer})
-        moved = {key: value for key, value in given.items() if key in _KEPT_WITH_MOMENTS}
-        if entry.dist == "uniform":
-            moved = {key: value for key, value in moved.items() if key == "periods"}
-        elif "loc" in given and entry.dist in POSITIVE - {"lognormal"}:
-            moved["shift"] = given["loc"]
-        elif entry.dist == "exponential" and "shift" not in given:
-            moved["shift"] = base.mean - base.std
-        moved["mean"] = base.mean + self.point[f"mean({name})"]
-        if f"std({name})" in self.point:
-            moved["std"] = base.std + self.point[f"std({name})"]
-        return entry.build(moved)
+        return entry.shifted(given, self.point[f"mean({name})"], self.point.get(f"std({name})"))
 
     def _predictive(self, entry: Inferred) -> "Predictive":
         if entry.analysis not in self.predictives:

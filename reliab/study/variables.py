@@ -2,110 +2,154 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
+from jax.typing import ArrayLike
 from pydantic import (
     AfterValidator,
     ConfigDict,
     Field,
     PlainValidator,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    create_model,
     field_validator,
 )
 
 from reliab.errors import Faults, InputError, caution, unknown
 from reliab.probability import specification
 from reliab.probability.distribution import Distribution
+from reliab.probability.families import FAMILIES
 from reliab.probability.named import NAMED
 from reliab.study.expressions.dimensions import FACTOR, PURE, UNKNOWN, Measure, declared, measure
 from reliab.study.expressions.numbers import infinity
 from reliab.study.expressions.parser import NAME, RESERVED, parse
 from reliab.study.expressions.syntax import Expression, Literal
 from reliab.study.fields import Expr, Probability, Spec, spelling, unknown_key
+from reliab.warning_codes._language import WarningCode
+
+KeyValues = Mapping[str, ArrayLike]
+"""The values of a variable's keys. They may be arrays over a sweep, or traced."""
 
 _SHARE = "Its group among the shares of a safety factor, such as material or geometry."
 _USE_COV = "for a share of the mean, write cov in place of std"
-_ANCHORS = ("mean", "characteristic", "loc", "lower", "upper")
+# The first of these keys that a distribution has tells how large the variable is.
+_LOCATION_KEYS = ("mean", "characteristic", "loc", "lower", "upper")
+# A variable without a unit is taken for a factor if it lies here, as model factors do.
+_SMALLEST_FACTOR, _LARGEST_FACTOR = 0.5, 2
+_MAX_NAME_LENGTH = 100  # far above any real name, and it keeps messages short
+
+if TYPE_CHECKING:
+
+    class _DistributionKeys(Spec):
+        """The fields that other code reads by name."""
+
+        dist: str
+        characteristic: Expression | None
+        fractile: Expression | None
+        share: str | None
+
+else:
+    # The fields come from the families, so that a new family's keys need no entry here.
+    _DistributionKeys = create_model(
+        "_DistributionKeys",
+        __base__=Spec,
+        dist=(
+            Annotated[str, AfterValidator(specification.canonical)],
+            Field(description="The family.", examples=list(FAMILIES)),
+        ),
+        **{
+            key.name: (Expr | None, Field(None, description=key.description))
+            for key in specification.all_keys()
+        },
+        share=(str | None, Field(None, description=_SHARE)),
+    )
 
 
-class Random(Spec):
+class Random(_DistributionKeys):
     """A distribution, as engineers give it."""
 
-    dist: Annotated[str, AfterValidator(specification.canonical)] = Field(
-        description="The family.", examples=list(specification.FAMILIES)
-    )
-    mean: Expr | None = Field(None, description="The mean, before any truncation.")
-    std: Expr | None = Field(None, description="The standard deviation.")
-    cov: Expr | None = Field(None, description="The coefficient of variation, std / |mean|.")
-    characteristic: Expr | None = Field(None, description="The value at `fractile`.")
-    fractile: Expr | None = Field(None, description="The characteristic value's probability.")
-    lower: Expr | None = Field(None, description="Bounds a uniform or beta; truncates the others.")
-    upper: Expr | None = Field(None, description="Bounds a uniform or beta; truncates the others.")
-    shift: Expr | None = Field(None, description="Where a three-parameter form starts.")
-    periods: Expr | None = Field(None, description="Take the maximum over this many periods.")
-    loc: Expr | None = Field(None, description="The native location; for a lognormal, of ln X.")
-    scale: Expr | None = Field(None, description="The native scale; for a lognormal, of ln X.")
-    shape: Expr | None = Field(None, description="The shape of a Weibull, Fréchet or gamma.")
-    df: Expr | None = Field(None, description="The degrees of freedom of a Student-t.")
-    alpha: Expr | None = Field(None, description="The first shape of a beta.")
-    beta: Expr | None = Field(None, description="The second shape of a beta.")
-    share: str | None = Field(None, description=_SHARE)
-
-    @field_validator("lower", "upper", mode="wrap")
+    @field_validator("lower", "upper", mode="wrap", check_fields=False)
     @classmethod
-    def _open_end(cls, raw: Any, read: Any, field: ValidationInfo) -> Any:
-        """An infinite bound is no bound."""
+    def _open_end(
+        cls, raw: object, read: ValidatorFunctionWrapHandler, field: ValidationInfo
+    ) -> Expression | None:
+        """Read an infinite bound as no bound."""
         return None if infinity(raw) == (1 if field.field_name == "upper" else -1) else read(raw)
 
     @property
     def given(self) -> dict[str, Expression]:
+        """The keys that describe the distribution, with their expressions."""
         return {key: value for key, value in self if isinstance(value, Expression)}
 
-    def warn_of_slips(self, values: Mapping[str, Any]) -> None:
-        for key, sentence in specification.slips(self.dist, values).items():
-            caution(sentence, key)
+    @property
+    def is_bounded(self) -> bool:
+        """Whether `lower` and `upper` are parameters of the family. If not, they truncate."""
+        return FAMILIES[self.dist].is_bounded
 
-    def build(self, values: Mapping[str, Any]) -> Distribution:
+    def warn_of_slips(self, values: KeyValues) -> None:
+        """Warn about values that are valid, but probably meant otherwise."""
+        for key, slip in specification.slips(self.dist, values).items():
+            caution(slip, key)
+
+    def build(self, values: KeyValues) -> Distribution:
+        """Return the distribution for these values of the keys."""
         return specification.distribution(self.dist, **values)
 
-    def characteristic_value(self, values: Mapping[str, Any]) -> Any:
-        """None where the variable declares none."""
+    def free_moments(self, values: KeyValues) -> tuple[str, ...]:
+        """Return which of "mean" and "std" FORM can differentiate by, for concrete values."""
+        return FAMILIES[self.dist].free_moments(values)
+
+    def shifted(
+        self, values: KeyValues, mean: ArrayLike, std: ArrayLike | None = None
+    ) -> Distribution:
+        """Return the distribution with these amounts, which may be traced, added to its moments."""
+        return specification.with_shifted_moments(self.dist, values, mean, std)
+
+    def characteristic_value(self, values: KeyValues) -> ArrayLike | None:
+        """Return the characteristic value, or None if the variable declares none."""
         if "characteristic" in values or "fractile" not in values:
             return values.get("characteristic")
         return self.build(values).quantile(values["fractile"])
 
     def measure(self, names: Mapping[str, Measure], bare: Mapping[str, bool]) -> Measure:
-        """The variable's unit. `bare` tells which keys hold a non-zero number with no unit."""
+        """Return the variable's unit, and refuse keys whose units do not agree.
+
+        `bare` tells which keys hold a number other than 0 that is written without a unit.
+        """
+        measures = {key: measure(value.root, names) for key, value in self.given.items()}
+        with_unit = FAMILIES[self.dist].keys_with_unit
+        quantities = {key: measures[key] for key in measures if key in with_unit}
+        location = next((key for key in _LOCATION_KEYS if key in quantities), None)
+        unit_key = next((key for key in quantities if measures[key].unit and not bare[key]), None)
+
         faults = Faults()
-        found = {key: measure(value.root, names) for key, value in self.given.items()}
-        carriers = [key for key in found if key in specification.dimensional(self.dist)]
-        for key in found.keys() - carriers:
-            if found[key].sure and found[key].unit:
-                faults.add(f"{key} is a pure number, but this is {found[key]}", key)
-        anchor = next((key for key in _ANCHORS if key in carriers), None)
-        with_unit = next((key for key in carriers if found[key].unit and not bare[key]), None)
-        for key in carriers if with_unit else ():
-            assert with_unit
-            if found[key].clashes(found[with_unit]):
-                hint = f"; {_USE_COV}" if key == "std" and found[key] == PURE else ""
-                faults.add(
-                    f"{with_unit} is {found[with_unit]}, but this is {found[key]}{hint}", key
-                )
-            elif bare[key] and (key != anchor or not _in_base_units(self.given[with_unit])):
-                written = self.given[with_unit]
-                faults.add(f"{with_unit} is {written}, so {self.given[key]} needs a unit too", key)
+        for key, own in measures.items():
+            if key not in quantities and own.sure and own.unit:
+                faults.add(f"{key} is a pure number, but this is {own}", key)
+        if unit_key is None:
+            faults.raise_any()
+            return self._measure_without_unit(quantities, location) if location else UNKNOWN
+        unit, written = measures[unit_key], self.given[unit_key]
+        for key, own in quantities.items():
+            if own.clashes(unit):
+                hint = f"; {_USE_COV}" if key == "std" and own == PURE else ""
+                faults.add(f"{unit_key} is {unit}, but this is {own}{hint}", key)
+            elif bare[key] and (key != location or not _in_base_units(written)):
+                faults.add(f"{unit_key} is {written}, so {self.given[key]} needs a unit too", key)
         faults.raise_any()
-        if with_unit:
-            return found[with_unit]
-        centre = self.given[anchor].root if anchor else None
-        for key in ("std", "scale") if anchor and centre != Literal(1.0) else ():
-            if key in carriers and found[key] == PURE and anchor and found[anchor] != PURE:
-                caution(
-                    f"{self.given[key]} is read as a plain number in the variable's own unit, and "
-                    f"not as a share of the mean; {_USE_COV}",
-                    key,
-                )
-        return FACTOR if isinstance(centre, Literal) and 0.5 <= centre.value <= 2 else UNKNOWN
+        return unit
+
+    def _measure_without_unit(self, quantities: Mapping[str, Measure], location: str) -> Measure:
+        """Return whether the variable looks like a factor, and warn of a std in per cent."""
+        centre = self.given[location].root
+        if centre != Literal(1.0) and quantities[location] != PURE:
+            for key in ("std", "scale"):
+                if quantities.get(key) == PURE:
+                    caution(WarningCode.STD_AS_SHARE_OF_MEAN(value=str(self.given[key])), key)
+        if isinstance(centre, Literal) and _SMALLEST_FACTOR <= centre.value <= _LARGEST_FACTOR:
+            return FACTOR
+        return UNKNOWN
 
 
 def _in_base_units(expression: Expression) -> bool:
@@ -113,7 +157,7 @@ def _in_base_units(expression: Expression) -> bool:
     return isinstance(root, Literal) and root.unit in ("N", "mm", "mm2", "mm²", "MPa", "rad")
 
 
-def _named(name: Any) -> str:
+def _named(name: object) -> str:
     if not isinstance(name, str) or spelling(name) not in NAMED:
         raise InputError(unknown("variable model", str(name), NAMED))
     return spelling(name)
@@ -132,28 +176,30 @@ class Named(Spec):
 
     @property
     def given(self) -> dict[str, Expression]:
+        """The model's arguments, with their expressions."""
         return self.__pydantic_extra__
 
-    def build(self, values: Mapping[str, Any]) -> Distribution:
+    def build(self, values: KeyValues) -> Distribution:
+        """Return the distribution for these values of the arguments."""
         return NAMED[self.model].build(**values)
 
-    def characteristic_value(self, values: Mapping[str, Any]) -> Any:
+    def characteristic_value(self, values: KeyValues) -> ArrayLike | None:
+        """Return the characteristic value, or None if the model declares none."""
         value = NAMED[self.model].characteristic
         return value(**values) if value else None
 
     def measure(self, names: Mapping[str, Measure], bare: Mapping[str, bool]) -> Measure:
+        """Return the variable's unit, and refuse arguments that are unknown or in a wrong unit."""
         faults, model = Faults(), NAMED[self.model]
-        follows = UNKNOWN
         for key, value in self.given.items():
             if key not in model.keys:
                 faults.add(unknown_key(key, [*model.keys, "share"]), key)
                 continue
-            wanted, found = declared(model.keys[key]), measure(value.root, names)
-            if wanted.clashes(found):
-                faults.add(f"must be {wanted}, but is {found}", key)
-            follows = follows if model.keys[key] else found
+            wanted, actual = declared(model.keys[key]), measure(value.root, names)
+            if wanted.clashes(actual):
+                faults.add(f"must be {wanted}, but is {actual}", key)
         faults.raise_any()
-        return declared(model.unit) if model.unit else follows
+        return declared(model.unit)
 
 
 class Inferred(Spec):
@@ -167,9 +213,11 @@ class Inferred(Spec):
 
     @property
     def given(self) -> dict[str, Expression]:
+        """The inputs of the trend, with their expressions."""
         return self.at
 
     def measure(self, names: Mapping[str, Measure], bare: Mapping[str, bool]) -> Measure:
+        """Return the unit: a model factor is a pure number, and a coefficient's is unknown."""
         return UNKNOWN if self.parameter else PURE
 
 
@@ -177,16 +225,21 @@ Uncertain = Random | Named | Inferred
 Variable = Expression | Uncertain
 
 
-def read_variable(raw: Any) -> Variable:
+def read_variable(raw: object) -> Variable:
+    """Return the variable that an entry of a study file declares."""
     if not isinstance(raw, Mapping):
         return parse(raw)
-    if "from" in raw or any(key in raw for key in ("form", "parameter", "at")):
+    # With a misspelt `from`, the other keys still show what is meant.
+    if any(key in raw for key in ("from", "form", "parameter", "at")):
         return Inferred.read(raw)
     return Named.read(raw) if "model" in raw and "dist" not in raw else Random.read(raw)
 
 
-def check_name(name: Any) -> None:
+def check_name(name: object) -> None:
+    """Refuse a name that an expression could not refer to."""
     if name in RESERVED:
         raise InputError(f"{name!r} is an operator, and cannot be a name")
-    if not isinstance(name, str) or not re.fullmatch(NAME, name) or len(name) > 100:
-        raise InputError("a name has up to 100 letters, digits and _, and begins with a letter")
+    if not isinstance(name, str) or not re.fullmatch(NAME, name) or len(name) > _MAX_NAME_LENGTH:
+        raise InputError(
+            f"a name has up to {_MAX_NAME_LENGTH} letters, digits and _, and begins with a letter"
+        )

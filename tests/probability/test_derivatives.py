@@ -8,16 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from reliab.probability.derived import Exp, Maximum, Truncated
-from reliab.probability.families import (
-    Beta,
-    Frechet,
-    Gamma,
-    Gumbel,
-    LogNormal,
-    StudentT,
-    Uniform,
-    Weibull,
-)
+from reliab.probability.families import Gamma, LogNormal, StudentT, Uniform
+from reliab.probability.families.beta import Beta
+from reliab.probability.families.frechet import Frechet
+from reliab.probability.families.gumbel import Gumbel
+from reliab.probability.families.weibull import Weibull
 from reliab.probability.specification import distribution
 
 U = np.array([-6.0, -1.3, 0.0, 0.4, 2.0, 6.0])

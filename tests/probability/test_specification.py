@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from reliab.errors import InputError
-from reliab.probability.specification import FAMILIES, canonical, check, dimensional, distribution
+from reliab.probability.families import FAMILIES
+from reliab.probability.specification import canonical, distribution
 
 ORACLES = {
     "normal": lambda d: stats.norm(d.loc, d.scale),
@@ -144,7 +145,7 @@ def test_a_fractile_beside_the_mean_changes_nothing():
 )
 def test_bad_input_names_its_key_and_cause(family, values, key, cause):
     with pytest.raises(InputError, match=cause) as caught:
-        check(family, values)
+        distribution(family, **values)
     assert caught.value.faults[0].place == ((key,) if key else ())
 
 
@@ -167,7 +168,7 @@ def test_family_names():
     spellings = ["LogNormal", "log-normal", "gumbel-max", "Student_T", "Fréchet", "Gaussian"]
     expected = ["lognormal", "lognormal", "gumbel", "student-t", "frechet", "normal"]
     assert list(map(canonical, spellings)) == expected
-    assert tuple(map(canonical, FAMILIES)) == FAMILIES
+    assert tuple(map(canonical, FAMILIES)) == tuple(FAMILIES)
     with pytest.raises(InputError, match="mirror image"):
         canonical("Gumbel-Min")
     with pytest.raises(InputError, match="did you mean 'weibull'"):
@@ -175,4 +176,7 @@ def test_family_names():
 
 
 def test_a_lognormal_has_no_unit_in_its_native_parameters():
-    assert dimensional("gumbel") - dimensional("lognormal") == {"loc", "scale"}
+    assert FAMILIES["gumbel"].keys_with_unit - FAMILIES["lognormal"].keys_with_unit == {
+        "loc",
+        "scale",
+    }

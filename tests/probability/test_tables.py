@@ -7,18 +7,12 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from reliab.probability.derived import Exp, Maximum, Shifted, Truncated
-from reliab.probability.families import (
-    Beta,
-    Exponential,
-    Frechet,
-    Gamma,
-    Gumbel,
-    LogNormal,
-    Normal,
-    StudentT,
-    Uniform,
-    Weibull,
-)
+from reliab.probability.families import Gamma, LogNormal, Normal, StudentT, Uniform
+from reliab.probability.families.beta import Beta
+from reliab.probability.families.exponential import Exponential
+from reliab.probability.families.frechet import Frechet
+from reliab.probability.families.gumbel import Gumbel
+from reliab.probability.families.weibull import Weibull
 from reliab.probability.specification import distribution
 
 U = np.linspace(-8, 8, 2001)

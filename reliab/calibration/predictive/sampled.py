@@ -16,7 +16,7 @@ from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, traced
 from reliab.probability.families import Normal, Uniform
 from reliab.probability.joint import Values
-from reliab.probability.tails import increasing_root
+from reliab.roots import increasing_root
 
 # A Student-t is a normal over √w with w a χ²/df. These are nodes for ln w, in units of √(2/df).
 _NODES = np.arange(-24, 6, 0.6)

@@ -17,7 +17,7 @@ from jax import Array, lax
 from jax.tree_util import Partial, register_dataclass
 
 from reliab.models.quantities import Real
-from reliab.models.solve import bracketed_root
+from reliab.roots import bracketed_root
 
 _GREATEST_SLIP = 10.0  # mm, at the free end of an anchorage: beyond the peak of any real law
 _LEAST_SLIP = 1e-6  # mm; less counts as rest

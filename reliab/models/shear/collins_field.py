@@ -11,7 +11,7 @@ from jax import Array
 
 from reliab.models.quantities import Real
 from reliab.models.shear.collins_tables import STRAINS, WITH_STIRRUPS, WITHOUT_STIRRUPS
-from reliab.models.solve import bracketed_root
+from reliab.roots import bracketed_root
 
 CRUSHING = WITH_STIRRUPS.keys[-1]
 """The greatest v/fc."""

@@ -10,7 +10,7 @@ from reliab.models.quantities import Area, Force, Length, Number, Stress
 from reliab.models.ranges import stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
-from reliab.models.solve import bracketed_root
+from reliab.roots import bracketed_root
 
 _FLATTEST = math.radians(29)
 

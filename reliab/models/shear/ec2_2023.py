@@ -8,8 +8,8 @@ from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, S
 from reliab.models.ranges import LEAST_STIRRUPS, stirrup_spacing, strut_angle
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
-from reliab.models.solve import bracketed_root
 from reliab.numerics import power
+from reliab.roots import bracketed_root
 
 _STRENGTH = Range("fc", 12, 100)
 

@@ -13,8 +13,8 @@ from reliab.models.ranges import INCLINED_SPACING, LEAST_STIRRUPS, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.shear.ec2_2004 import concrete_stress
-from reliab.models.solve import bracketed_root
 from reliab.numerics import log, power
+from reliab.roots import bracketed_root
 
 _STRENGTH = Range("fc", 12, 120)
 _FLATTEST = math.radians(20)

@@ -12,7 +12,7 @@ from jax import Array, lax
 
 from reliab.models.cracking.walraven import walraven_normal_stress, walraven_shear_stress
 from reliab.models.quantities import Real
-from reliab.models.solve import bracketed_root
+from reliab.roots import bracketed_root
 
 POINTS = 8
 PEAK_STRAIN = 0.002

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import lambertw
 
-from reliab.models.solve import bracketed_root
+from reliab.roots import bracketed_root
 
 pytestmark = pytest.mark.usefixtures("x64")
 
