@@ -32,19 +32,19 @@ passes although its depth scatters. Other rules of detailing are not checked."""
 
 
 def description(model: Model) -> str:
-    """The model's docstring without its `Args:` section; the first line is its summary."""
+    """Return a model's docstring without its `Args:` section. The first line is its summary."""
     return _ARGS.sub("", inspect.getdoc(model.function) or "").strip()
 
 
 def argument_notes(model: Model) -> dict[str, str]:
-    """What the docstring's `Args:` section says of each argument, on one line."""
+    """Return what the docstring's `Args:` section says of each argument, on one line."""
     section = _ARGS.search(inspect.getdoc(model.function) or "")
     entries = _ENTRY.findall(textwrap.dedent(section[1])) if section else []
     return {name: " ".join(text.split()) for name, text in entries}
 
 
 def reference() -> str:
-    """The Markdown of docs/models.md: an index, the corrected misprints and each built-in model."""
+    """Return the Markdown of docs/models.md: an index, the corrected misprints and the models."""
     models = sorted(
         (m for m in MODELS.values() if m.is_built_in),
         key=lambda m: (_topic(m), m.name),
@@ -81,7 +81,7 @@ def _index(models: Sequence[Model]) -> str:
 
 
 def _corrections(models: Sequence[Model]) -> str:
-    """Models that share a misprint share its row."""
+    """Return the table of corrected misprints. Models that share a misprint share its row."""
     affected: dict[str, list[str]] = {}
     for model in models:
         for correction in model.corrections:

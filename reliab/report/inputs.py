@@ -2,27 +2,29 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import xarray as xr
 
-from reliab.report.tables import Table
+from reliab.report.tables import ReportTable
 from reliab.results.summary import attributes
 
-_LINE, _LONGEST = 90, 600
-_ROWS = 60
+# The page ends with the whole study, so these tables may leave out what is long.
+_LINE = 90  # characters that fit on a line of the page
+_LONGEST = 600  # characters of one value
+_ROWS = 60  # keys of one analysis, or about a printed page
 
 
-def inputs(results: xr.DataTree) -> list[Table]:
-    """As they were written, after any overrides."""
+def input_tables(results: xr.DataTree) -> list[ReportTable]:
+    """Return the variables, correlations and definitions as written, after any overrides."""
     study = json.loads(results.attrs["study"])
-    variables = [[name, *_variable(each)] for name, each in (study.get("variables") or {}).items()]
-    definitions = [[name, _written(each)] for name, each in (study.get("define") or {}).items()]
+    entries = study.get("variables") or {}
+    variables = [[name, *_family_and_parameters(entry)] for name, entry in entries.items()]
+    definitions = [[name, _written(text)] for name, text in (study.get("define") or {}).items()]
     pairs = [[_written(cell) for cell in pair] for pair in study.get("correlation") or ()]
     tables = [
-        Table(["name", "distribution", "given as"], variables, "Variables"),
-        Table(["between", "and", "ρ"], pairs, "Correlations"),
-        Table(["name", "expression"], definitions, "Definitions"),
+        ReportTable(["name", "distribution", "given as"], variables, "Variables"),
+        ReportTable(["between", "and", "ρ"], pairs, "Correlations"),
+        ReportTable(["name", "expression"], definitions, "Definitions"),
     ]
     tables[0].notes.append(
         "A number without a unit is in N, mm, MPa or radians, or is pure. An analysis that sweeps "
@@ -31,21 +33,22 @@ def inputs(results: xr.DataTree) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def settings(results: xr.DataTree) -> list[Table]:
-    """The keys of each analysis."""
+def analysis_tables(results: xr.DataTree) -> list[ReportTable]:
+    """Return a table of the keys of each analysis."""
     analyses = json.loads(results.attrs["study"])["analyses"]
     return [
-        Table(["", ""], [*_keys(keys)], name).abridged(_ROWS, "the study below")
+        ReportTable(["", ""], [*_key_rows(keys)], name).abridged(_ROWS, "the study below")
         for name, keys in analyses.items()
     ]
 
 
-def record(results: xr.DataTree) -> Table:
-    """With the study's text, all that is needed to repeat the run."""
+def run_record(results: xr.DataTree) -> ReportTable:
+    """Return what is needed to repeat the run, besides the text of the study."""
     root = attributes(results)
     times = [
-        f"{name} {each.attrs['seconds']:.2f} s (+ {each.attrs['compile_seconds']:.1f} s compiling)"
-        for name, each in results.children.items()
+        f"{name} {group.attrs['seconds']:.2f} s "
+        f"(+ {group.attrs['compile_seconds']:.1f} s compiling)"
+        for name, group in results.children.items()
     ]
     rows = [
         ["study file", root["study_file"]],
@@ -57,30 +60,30 @@ def record(results: xr.DataTree) -> Table:
         ["seed", f"{root['seed']} (generator {root['generator']})"],
         ["precision", root["precision"]],
         *([f"SHA-256 of {name}", checksum] for name, checksum in root["checksums"].items()),
-        ["versions", ", ".join(f"{name} {each}" for name, each in root["versions"].items())],
+        ["versions", ", ".join(f"{name} {number}" for name, number in root["versions"].items())],
         ["device", root["device"]],
         ["finished", root["created"]],
         ["time taken", ", ".join(times)],
     ]
-    return Table(["", ""], [row for row in rows if row[1]])
+    return ReportTable(["", ""], [row for row in rows if row[1]])
 
 
 def study_text(results: xr.DataTree) -> str:
-    """A study that came from Python is given as JSON, which is YAML too."""
+    """Return the text of the study. One that came from Python is given as JSON, which is YAML."""
     study = json.loads(results.attrs["study"])
     return results.attrs.get("study_text") or json.dumps(study, indent=1, ensure_ascii=False)
 
 
-def _keys(entries: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:
-    """A mapping that is too long for a line has a row for each key."""
+def _key_rows(entries: Mapping[str, object], prefix: str = "") -> Iterator[list[str]]:
+    """Yield a row for each key. A mapping that is too long for a line gets rows of its own."""
     for key, value in entries.items():
         if isinstance(value, Mapping) and len(_written(value)) > _LINE:
-            yield from _keys(value, f"{prefix}{key}.")
+            yield from _key_rows(value, f"{prefix}{key}.")
         else:
             yield [prefix + key, _written(value)]
 
 
-def _variable(entry: Any) -> tuple[str, str]:
+def _family_and_parameters(entry: object) -> tuple[str, str]:
     if not isinstance(entry, Mapping):
         return "constant", _written(entry)
     rest = {key: value for key, value in entry.items() if key not in ("dist", "model", "from")}
@@ -88,12 +91,13 @@ def _variable(entry: Any) -> tuple[str, str]:
     return family or str(entry.get("dist") or entry.get("model")), _written(rest)
 
 
-def _written(value: Any, outermost: bool = True) -> str:
+def _written(value: object, outermost: bool = True) -> str:
+    """Return a value of the study as one line of YAML."""
     if isinstance(value, Mapping):
-        text = ", ".join(f"{key}: {_written(each, False)}" for key, each in value.items())
+        text = ", ".join(f"{key}: {_written(item, False)}" for key, item in value.items())
         text = text if outermost else f"{{{text}}}"
     elif isinstance(value, list):
-        text = f"[{', '.join(_written(each, False) for each in value)}]"
+        text = f"[{', '.join(_written(item, False) for item in value)}]"
     elif isinstance(value, float):
         text = f"{value:.15g}"
     else:

@@ -10,41 +10,49 @@ import xarray as xr
 
 from reliab.characters import printable
 from reliab.report import inputs
-from reliab.report.figures import plates
-from reliab.report.readings import mishap, reading
-from reliab.report.tables import Table
+from reliab.report.figures import as_svg
+from reliab.report.layout import error_note
+from reliab.report.tables import ReportTable
+from reliab.report.views import view_of
 from reliab.results.summary import attributes
 
-_ROWS = 30
-_DETAIL_ROWS = 100
+_ROWS = 30  # points of a sweep, so that an answer fits on a printed page
+_DETAIL_ROWS = 100  # the details are for looking things up, so they may be longer
 # So that a large study's page stays quick to draw and small enough to send.
 _PANELS_IN_ALL = 120  # after these, an analysis has only its key figure
-_WITH_KEY_FIGURE = 60
+_ANALYSES_WITH_FIGURES = 60  # after these, it has none
 
 
 @dataclass
 class _Section:
-    """One analysis. `figures` are captions with their SVG; `focus` names a point of its sweep."""
+    """What the page shows of one analysis.
+
+    `figures` holds pairs of a caption and its SVG. `focus` names the point of the sweep that
+    `details` describe.
+    """
 
     name: str
     warnings: list[str]
     converged: bool
     heading: str = ""
-    words: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)
+    tables: list[ReportTable] = field(default_factory=list)
     focus: str = ""
-    details: list[Table] = field(default_factory=list)
+    details: list[ReportTable] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     figures: list[tuple[str, str]] = field(default_factory=list)
 
 
 def page(results: xr.DataTree) -> str:
+    """Return the HTML of the report."""
     groups = results.children
     sections = [_section(name, group) for name, group in groups.items()]
     panels = 0
     for index, (section, group) in enumerate(zip(sections, groups.values(), strict=True)):
-        most = None if panels < _PANELS_IN_ALL else int(index < _WITH_KEY_FIGURE)
-        panels += _illustrate(section, group, str(index), most)
+        most_figures = None
+        if panels >= _PANELS_IN_ALL:
+            most_figures = 1 if index < _ANALYSES_WITH_FIGURES else 0
+        panels += _add_figures(section, group, str(index), most_figures)
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -52,45 +60,47 @@ def page(results: xr.DataTree) -> str:
     html = environment.from_string(template).render(
         root=attributes(results),
         sections=sections,
-        inputs=_guarded(inputs.inputs, results),
-        settings=_guarded(inputs.settings, results),
-        record=inputs.record(results),
+        inputs=_tables_or_error(inputs.input_tables, results),
+        settings=_tables_or_error(inputs.analysis_tables, results),
+        record=inputs.run_record(results),
         study=inputs.study_text(results),
     )
     # A file's name may not be valid Unicode.
     return printable(html).encode(errors="replace").decode()
 
 
-def _guarded(tables: Callable[[xr.DataTree], list[Table]], results: xr.DataTree) -> list[Table]:
+def _tables_or_error(
+    tables: Callable[[xr.DataTree], list[ReportTable]], results: xr.DataTree
+) -> list[ReportTable]:
     try:
         return tables(results)
-    except Exception as error:  # the page is written before the results are in place
-        return [Table([], [], notes=[mishap(error)])]
+    except Exception as error:  # a fault here must not cost the run its results
+        return [ReportTable([], [], notes=[error_note(error)])]
 
 
 def _section(name: str, group: xr.DataTree) -> _Section:
     section = _Section(name, attributes(group)["warnings"], bool(np.all(group["converged"])))
     try:
-        found = reading(group)
-        section.heading, section.words = found.heading, found.words()
-        section.tables, section.remarks = found.tables(_ROWS), found.remarks()
-        section.focus = found.focus.label
-        section.details = [t.abridged(_DETAIL_ROWS) for t in found.details(found.focus) if t.rows]
-    except Exception as error:  # likewise
-        section.warnings.append(mishap(error))
+        view = view_of(group)
+        section.heading, section.paragraphs = view.heading, view.paragraphs()
+        section.tables, section.remarks = view.tables(_ROWS), view.remarks()
+        section.focus = view.focus.label
+        section.details = [t.abridged(_DETAIL_ROWS) for t in view.details(view.focus) if t.rows]
+    except Exception as error:  # a fault here must not cost the run its results
+        section.warnings.append(error_note(error))
     return section
 
 
-def _illustrate(section: _Section, group: xr.DataTree, salt: str, most: int | None) -> int:
+def _add_figures(section: _Section, group: xr.DataTree, salt: str, most: int | None) -> int:
     """Add the figures to the section, and return how many panels they have."""
     panels = 0
     try:
-        found = plates(group)
-        for index, plate in enumerate(found[:most]):
-            section.figures.append((plate.caption, plate.svg(f"{salt}.{index}")))
-            panels += len(plate.panels)
-        if len(section.figures) < len(found):
+        figures = view_of(group).figures()
+        for index, figure in enumerate(figures[:most]):
+            section.figures.append((figure.caption, as_svg(figure, f"{salt}.{index}")))
+            panels += len(figure.panels)
+        if len(section.figures) < len(figures):
             section.remarks.append("Further figures are left out for space: see reliab.plots.")
-    except Exception as error:  # likewise
-        section.remarks.append(f"A figure is missing. {mishap(error)}")
+    except Exception as error:  # a fault here must not cost the run its results
+        section.remarks.append(f"A figure is missing. {error_note(error)}")
     return panels

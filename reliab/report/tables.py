@@ -7,19 +7,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from reliab.report.layout import WIDTH, columns, visible
-from reliab.report.points import Point, Points, spread
 from reliab.report.quantities import Quantity, counted, exactly, with_unit
+from reliab.report.sweep import SweepPoint, SweepResults, even_indices
 
 NUMERICAL, CREDIBLE = "95 % numerical", "95 % credible"
 
+_QUANTITY_HEADER = ["", "value", NUMERICAL, CREDIBLE, "method"]
 _WHOLE_PART = re.compile(r"([<>] )?-?\d+(?=[.e ]|$)")
-_MARK = " (not converged)"
-_NOTED = 5  # quantities that one note names
+_MOST_IN_NOTE = 5  # quantities that one note names; more are hard to read
+
+_PointQuantities = tuple[SweepPoint, list[Quantity]]
 
 
 @dataclass
-class Table:
-    """A column with no text in any row is left out."""
+class ReportTable:
+    """Rows of text, with notes to go below them. A column with no text in any row is left out."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -32,109 +34,142 @@ class Table:
         self.rows = [[visible(row[i]) for i in kept] for row in self.rows]
 
     def indented(self) -> list[list[tuple[int, str]]]:
-        """Each cell, after the indent that lines up the decimal points in a column of numbers."""
-        indents = []
-        for column in zip(*self.rows, strict=True):
-            found = [_WHOLE_PART.match(cell) for cell in column]
-            names = any(c and not f and c[0].isalpha() for c, f in zip(column, found, strict=True))
-            widest = max((f.end() for f in found if f), default=0)
-            indents.append([widest - f.end() if f and not names else 0 for f in found])
+        """Return the rows, with the indent of each cell that lines up the decimal points."""
+        indents = [_decimal_indents(column) for column in zip(*self.rows, strict=True)]
         return [
             [(indents[j][i], cell) for j, cell in enumerate(row)] for i, row in enumerate(self.rows)
         ]
 
     def text(self) -> str:
+        """Return the header and the rows as aligned plain text."""
         rows = [[" " * indent + cell for indent, cell in row] for row in self.indented()]
         return columns([self.header, *rows], indent=2)
 
-    def abridged(self, most: int, whole: str = "the CSV file") -> "Table":
-        if len(self.rows) <= most:
+    def abridged(self, most_rows: int, whole: str = "the CSV file") -> "ReportTable":
+        """Return the first rows. If there are more, a note says that `whole` has them."""
+        if len(self.rows) <= most_rows:
             return self
-        note = f"The first {most} of {counted(len(self.rows), 'row')}; {whole} has them all."
-        return Table(self.header, self.rows[:most], self.title, [*self.notes, note])
+        note = f"The first {most_rows} of {counted(len(self.rows), 'row')}; {whole} has them all."
+        return ReportTable(self.header, self.rows[:most_rows], self.title, [*self.notes, note])
 
 
-def marked(number: str, point: Point) -> str:
-    return number if point.converged else number + _MARK
+def _decimal_indents(column: Sequence[str]) -> list[int]:
+    """Return the indent of each cell. A column that holds names stays flush left."""
+    wholes = [_WHOLE_PART.match(cell) for cell in column]
+    if any(cell[:1].isalpha() for cell in column):
+        return [0] * len(column)
+    widest = max((whole.end() for whole in wholes if whole), default=0)
+    return [widest - whole.end() if whole else 0 for whole in wholes]
 
 
-def of_quantities(quantities: Iterable[Quantity], point: Point, title: str = "") -> Table:
+def marked(number: str, point: SweepPoint) -> str:
+    """Return a number's text, with a mark if its point has not converged."""
+    return number if point.converged else f"{number} (not converged)"
+
+
+def quantity_table(
+    quantities: Iterable[Quantity], point: SweepPoint, title: str = ""
+) -> ReportTable:
+    """Return a table with a row for each quantity of one point."""
     quantities = list(quantities)
-    rows = [_row(each, point) for each in quantities]
-    header = ["", "value", NUMERICAL, CREDIBLE, "method"]
-    return Table(header, rows, title, credible_notes(quantities) if point.converged else [])
+    rows = [_quantity_cells(quantity, point) for quantity in quantities]
+    notes = _credible_notes(quantities) if point.converged else []
+    return ReportTable(_QUANTITY_HEADER, rows, title, notes)
 
 
-def credible_notes(quantities: Sequence[Quantity]) -> list[str]:
-    """Say how accurate the credible intervals are, and why a value lies outside its own."""
-    worst: dict[str, Quantity] = {}
-    for each in sorted(quantities, key=lambda q: np.fmax.reduce([0, *q.credible_error])):
-        if each.error_of_ends:
-            worst[each.label] = each
+def sweep_table(
+    results: SweepResults, quantities_at: Callable[[SweepPoint], list[Quantity]], most_points: int
+) -> ReportTable:
+    """Return a table of a sweep that fits the terminal's width.
+
+    It has a row for each point, with all quantities or else with the main ones. If even that is
+    too wide, it has a row for each main quantity, at fewer points.
+    """
+
+    def main_at(point: SweepPoint) -> list[Quantity]:
+        return [quantity for quantity in quantities_at(point) if quantity.main]
+
+    shown = [(point, quantities_at(point)) for point in _shown_points(results, most_points)]
+    table = _row_per_point(shown)
+    if not _fits_width(table):
+        table = _row_per_point([(point, main_at(point)) for point, _ in shown])
+    if not _fits_width(table):
+        # This keeps the table to about twice as many rows, but always shows both ends.
+        fewer = max(2 * most_points // len(main_at(results[0])), 2)
+        shown = [(point, main_at(point)) for point in _shown_points(results, fewer)]
+        table = _row_per_quantity(shown)
+    trusted = [q for point, quantities in shown if point.converged for q in quantities]
+    table.notes += _credible_notes(trusted)
+    if len(shown) < len(results):
+        total = counted(len(results), "point")
+        note = f"{len(shown)} of {total} are shown; the CSV file has them all."
+        if failed := int((~results.converged).sum()):
+            note += f" In all, {counted(failed, 'point')} did not converge."
+        table.notes.append(note)
+    return table
+
+
+def _credible_notes(quantities: Sequence[Quantity]) -> list[str]:
+    """Return notes on the accuracy of the credible intervals, and on values outside them."""
+    by_error = sorted(quantities, key=lambda q: np.fmax.reduce([0, *q.credible_error]))
+    worst = {q.label: q.error_of_ends for q in by_error if q.error_of_ends}
     labels = dict.fromkeys(q.label for q in quantities if q.label in worst)
     notes = []
-    if errors := [f"{worst[label].error_of_ends} for {label}" for label in labels][:_NOTED]:
+    if errors := [f"{worst[label]} for {label}" for label in labels][:_MOST_IN_NOTE]:
         notes.append(f"The numerical error of the credible limits is {', '.join(errors)}.")
-    if outside := dict.fromkeys(q.label for q in quantities if q.is_outside_credible):
+    if outside := list(dict.fromkeys(q.label for q in quantities if q.is_outside_credible)):
         notes.append(
-            f"The value of {', '.join(list(outside)[:_NOTED])} lies outside its credible interval. "
-            "Both are right: the interval shows what the result would be if the parameters were "
-            "known. The predictive value also allows for not knowing them, and with few tests the "
-            "least favourable parameters decide it. Use the predictive value; more tests would "
-            "probably improve it."
+            f"The value of {', '.join(outside[:_MOST_IN_NOTE])} lies outside its credible "
+            "interval. Both are right: the interval shows what the result would be if the "
+            "parameters were known. The predictive value also allows for not knowing them, and "
+            "with few tests the least favourable parameters decide it. Use the predictive value; "
+            "more tests would probably improve it."
         )
     return notes
 
 
-def over_sweep(points: Points, read: Callable[[Point], list[Quantity]], most: int) -> Table:
-    """A row for each point where that fits the width; otherwise one for each main quantity."""
-    found = [(point, read(point)) for point in _chosen(points, most)]
-    main = [(point, [q for q in quantities if q.main]) for point, quantities in found]
-    for table in map(_wide, (found, main)):
-        if max(map(len, table.text().splitlines())) <= WIDTH:
-            break
-    else:
-        kept = {point.row for point in _chosen(points, max(2 * most // len(main[0][1]), 2))}
-        found = [(points[row], [q for q in read(points[row]) if q.main]) for row in sorted(kept)]
-        rows = [[*_place(point), *_row(q, point)] for point, each in found for q in each]
-        table = Table([*_axes(points), "", "value", NUMERICAL, CREDIBLE, "method"], rows)
-    table.notes += credible_notes([q for p, each in found if p.converged for q in each])
-    if len(found) < len(points):
-        failed = int((~points.converged).sum())
-        table.notes.append(
-            f"{len(found)} of {counted(len(points), 'point')} are shown; the CSV file has them all."
-            + f" In all, {counted(failed, 'point')} did not converge." * bool(failed)
-        )
-    return table
+def _shown_points(results: SweepResults, most: int) -> list[SweepPoint]:
+    """Return evenly spaced points. If any has not converged, one such point is among them."""
+    rows = even_indices(len(results), most)
+    if results.converged[rows].all() and not results.converged.all():
+        rows = sorted({*rows, int(np.argmin(results.converged))})
+    return [results[row] for row in rows]
 
 
-def _chosen(points: Points, most: int) -> list[Point]:
-    """Abridging never hides that some have not converged."""
-    rows = spread(len(points), most)
-    if points.converged[rows].all() and not points.converged.all():
-        rows = sorted({*rows, int(np.argmin(points.converged))})
-    return [points[row] for row in rows]
+def _fits_width(table: ReportTable) -> bool:
+    return max(map(len, table.text().splitlines())) <= WIDTH
 
 
-def _wide(found: list[tuple[Point, list[Quantity]]]) -> Table:
-    header, rows = _axes(found[0][0].points), []
-    for each in found[0][1]:
-        header += [with_unit(each.label, each.unit), NUMERICAL, CREDIBLE]
-    for point, quantities in found:
+def _row_per_point(shown: Sequence[_PointQuantities]) -> ReportTable:
+    first_point, first_quantities = shown[0]
+    header, rows = _axis_header(first_point), []
+    for quantity in first_quantities:
+        header += [with_unit(quantity.label, quantity.unit), NUMERICAL, CREDIBLE]
+    for point, quantities in shown:
         cells = [c for q in quantities for c in (q.number, q.numerical_range, q.credible_range)]
         methods = ", ".join(dict.fromkeys(q.method for q in quantities if q.method))
-        rows.append([*_place(point), marked(cells[0], point), *cells[1:], methods])
-    return Table([*header, "method"], rows)
+        rows.append([*_axis_cells(point), marked(cells[0], point), *cells[1:], methods])
+    return ReportTable([*header, "method"], rows)
 
 
-def _row(each: Quantity, point: Point) -> list[str]:
-    value = marked(str(each), point) if each.estimated else str(each)
-    return [each.label, value, each.numerical_range, each.credible_range, each.method]
+def _row_per_quantity(shown: Sequence[_PointQuantities]) -> ReportTable:
+    rows = [
+        [*_axis_cells(point), *_quantity_cells(quantity, point)]
+        for point, quantities in shown
+        for quantity in quantities
+    ]
+    return ReportTable([*_axis_header(shown[0][0]), *_QUANTITY_HEADER], rows)
 
 
-def _axes(points: Points) -> list[str]:
-    return [with_unit(axis.name, axis.unit) for axis in points.axes]
+def _quantity_cells(quantity: Quantity, point: SweepPoint) -> list[str]:
+    value = marked(str(quantity), point) if quantity.estimated else str(quantity)
+    ranges = quantity.numerical_range, quantity.credible_range
+    return [quantity.label, value, *ranges, quantity.method]
 
 
-def _place(point: Point) -> list[str]:
-    return [exactly(axis.values[index], axis.unit) for axis, index in point.place]
+def _axis_header(point: SweepPoint) -> list[str]:
+    return [with_unit(axis.name, axis.unit) for axis in point.results.axes]
+
+
+def _axis_cells(point: SweepPoint) -> list[str]:
+    return [exactly(axis.values[index], axis.unit) for axis, index in point.position]

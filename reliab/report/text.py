@@ -4,27 +4,27 @@ import textwrap
 
 import xarray as xr
 
-from reliab.report.layout import WIDTH, visible
-from reliab.report.readings import mishap, reading
+from reliab.report.layout import WIDTH, error_note, visible
+from reliab.report.views import view_of
 
-_ROWS = 15
+_ROWS = 15  # points of a sweep, so that one analysis fits on a screen
 
 
 def text(results: xr.DataTree) -> str:
-    """The title, and a heading and a small table for each analysis. Warnings are left out."""
+    """Return the title, and a heading and a small table for each analysis, without warnings."""
     parts = [_wrapped(results.attrs["title"])]
-    parts += [_analysis(name, group) for name, group in results.children.items()]
+    parts += [_analysis_text(name, group) for name, group in results.children.items()]
     return "\n\n".join(filter(None, parts))
 
 
-def _analysis(name: str, group: xr.DataTree) -> str:
+def _analysis_text(name: str, group: xr.DataTree) -> str:
     try:
-        found = reading(group)
-        lines = [_wrapped(f"{name}: {found.heading}")]
-        for table in found.tables(_ROWS):
+        view = view_of(group)
+        lines = [_wrapped(f"{name}: {view.heading}")]
+        for table in view.tables(_ROWS):
             lines += [table.text(), *(_wrapped(note, "  ") for note in table.notes)]
     except Exception as error:  # this is printed before the results are saved
-        lines = [_wrapped(f"{name}: {mishap(error)}")]
+        lines = [_wrapped(f"{name}: {error_note(error)}")]
     return "\n".join(lines)
 
 

@@ -8,8 +8,8 @@ import matplotlib
 import numpy as np
 import pytest
 
-from reliab import plots
 from reliab.report import inputs
+from reliab.report.drawing import reliability
 from reliab.report.page import page
 from reliab.report.text import text
 from tests.report import trees
@@ -121,8 +121,8 @@ def test_very_many_tests_stay_small(stored):
 
 
 def test_a_fault_in_a_figure_is_told_and_spares_the_rest(stored, monkeypatch):
-    monkeypatch.setattr(plots, "alpha", lambda *_: 1 / 0)
-    monkeypatch.setattr(inputs, "settings", lambda _: 1 / 0)
+    monkeypatch.setattr(reliability, "alpha", lambda *_: 1 / 0)
+    monkeypatch.setattr(inputs, "analysis_tables", lambda _: 1 / 0)
     html = page(trees.alone(stored, stored["uls"]))
     assert html.count("could not be shown (ZeroDivisionError") == 2
     assert "β is 4.000" in html and html.count("<svg") == 1
@@ -153,7 +153,7 @@ def test_chromium_lays_the_page_out(html, tmp_path):
     (file := tmp_path / "report.html").write_text(copy + MEASURE, encoding="utf-8")
     quiet = "gpu", "quic", "background-networking", "component-update", "sync"
     command = [browser, "--headless", "--no-first-run", *(f"--disable-{each}" for each in quiet)]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     command += [f"--user-data-dir={tmp_path / 'profile'}", "--window-size=900,900", "--dump-dom"]
     dom = subprocess.run([*command, file.as_uri()], capture_output=True, check=True, timeout=300)
     (found,) = Parsed(dom.stdout.decode()).within("body")

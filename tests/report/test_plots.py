@@ -10,7 +10,8 @@ from scipy.stats import CensoredData, ecdf, norm
 
 from reliab import InputError, plots
 from reliab.report.drawing import canvas
-from reliab.report.figures import Plate, key_figure
+from reliab.report.figures import draw, key_figure
+from reliab.report.views.common_figures import ReportFigure
 from tests.report import trees
 
 SUITED = {
@@ -139,9 +140,9 @@ def test_every_analysis_has_a_key_figure_that_can_be_saved(stored):
 def test_tick_labels_do_not_touch_in_a_narrow_panel():
     def panel(ax):
         ax.plot(x := [120, 19_000], [0, 1])
-        canvas.logarithmic(ax, "x", x)
+        canvas.use_log_scale(ax, "x", x)
 
-    ax = Plate("", [panel] * 4, across=4).figure().axes[0]
+    ax = draw(ReportFigure("", [panel] * 4, columns=4)).axes[0]
     shown = [each for each in ax.get_xticklabels() if 100 <= each.get_position()[0] <= 2e4]
     boxes = [each.get_window_extent() for each in shown]
     assert len(boxes) >= 2 and not any(a.overlaps(b) for a, b in itertools.pairwise(boxes))

@@ -4,16 +4,12 @@ import sys
 import numpy as np
 import pytest
 
-from reliab.report.readings import Reliability, reading
 from reliab.report.text import text
+from reliab.report.views import view_of
+from reliab.report.views.reliability import ReliabilityView
 from tests.report import trees
 from tests.report.conftest import NAMES
-
-
-def cells(results, name):
-    """The lines of one analysis, with single spaces."""
-    block = next(part for part in text(results).split("\n\n") if part.startswith(f"{name}: "))
-    return [" ".join(line.split()) for line in block.splitlines()]
+from tests.report.trees import cells
 
 
 def test_every_kind_fits_the_width_under_a_title_as_typed(stored):
@@ -71,7 +67,7 @@ def test_a_long_sweep_is_abridged_but_shows_what_failed(stored):
 
 def test_the_words_name_the_extremes_of_a_sweep(stored):
     group = trees.reliability([[3, 2], [5, 4]], {"a": [1.0, 2.0], "b": [10.0, 20.0]})
-    _, lowest, highest = reading(group).words()
+    _, lowest, highest = view_of(group).paragraphs()
     assert lowest.startswith("β is lowest at a = 1, b = 20.") and "1 in 44" in lowest
     assert highest.startswith("β is highest at a = 2, b = 10.")
 
@@ -79,16 +75,11 @@ def test_the_words_name_the_extremes_of_a_sweep(stored):
 @pytest.mark.parametrize(("side", "verb"), [("resistance", "Divide"), ("effect", "Multiply")])
 def test_the_words_apply_a_factor_the_right_way(results, side, verb):
     results["factor"].attrs["side"] = side
-    assert f"{verb} the nominal value, 100.0 kN" in reading(results["factor"]).words()[0]
-
-
-def test_a_new_kind_gets_a_plain_table(stored):
-    group = trees.group_of({"cost": ((), 2e3, {"units": "N"}), "converged": True}, kind="novel")
-    assert cells(trees.alone(stored, group), "only") == ["only: novel", "value", "cost 2.000 kN"]
+    assert f"{verb} the nominal value, 100.0 kN" in view_of(results["factor"]).paragraphs()[0]
 
 
 def test_a_fault_in_one_table_is_told_and_spares_the_others(stored, monkeypatch):
-    monkeypatch.setattr(Reliability, "quantities", lambda *_: 1 / 0)
+    monkeypatch.setattr(ReliabilityView, "quantities", lambda *_: 1 / 0)
     assert "could not be shown (ZeroDivisionError" in cells(stored, "uls")[0]
     assert "γ 1.574" in cells(stored, "factor")
 

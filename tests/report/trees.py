@@ -6,7 +6,15 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtr
 
+from reliab.report.text import text
+
 BOUNDS = {"bound": ["lower", "upper"]}
+
+
+def cells(results, name):
+    """Return the terminal's lines for one analysis, with single spaces."""
+    block = next(part for part in text(results).split("\n\n") if part.startswith(f"{name}: "))
+    return [" ".join(line.split()) for line in block.splitlines()]
 
 
 def alone(results, group, name="only"):
@@ -17,7 +25,7 @@ def group_of(values, axes=None, **attrs):
     sweep = [
         {"name": n, "dimension": n, "values": list(map(float, x))} for n, x in (axes or {}).items()
     ]
-    attrs |= {"warnings": "[]", "seconds": 1.0, "compile_seconds": 1.0}
+    attrs = {"warnings": "[]", "seconds": 1.0, "compile_seconds": 1.0} | attrs
     attrs |= {"sweep": json.dumps(sweep)} if axes else {}
     return xr.DataTree(xr.Dataset(values, (axes or {}) | BOUNDS, attrs))
 

@@ -7,117 +7,131 @@ from matplotlib.legend import Legend
 from scipy.special import ndtri
 
 from reliab.report.drawing import canvas
-from reliab.report.drawing.canvas import BLUE, GREY, RED, axis_label, literal, opened, shown
-from reliab.report.points import Points, child, spread
-from reliab.report.readings.calibration import has_trend
+from reliab.report.drawing.canvas import (
+    BLUE,
+    GREY,
+    RED,
+    axis_label,
+    checked_results,
+    in_shown_unit,
+    label_text,
+)
+from reliab.report.stored_details import has_trend
+from reliab.report.sweep import SweepResults, child_data, even_indices
 
-_TRACED = 250
+_MOST_TRACED_DRAWS = 250  # about one for each point of a panel's width
+# With fewer replicates, hardly any lie beyond the 2.5 % fractile, so their whole range is shown.
 _MANY_REPLICATES = 100
+# The band is smooth, so it is drawn at some ranks only, but at every rank in the two tails.
+_BAND_RANKS, _TAIL_RANKS = 150, 25
+_LOG_SCALE_RATIO = 20  # over a wider range, a linear axis crowds the small values together
+_LONGEST_TEST_NAME = 36  # characters that fit in the legend
 
 
 def predictions(group: xr.DataTree, ax: Axes | None = None) -> Axes:
-    """A calibration's tests against the model, with the most influential ones named.
+    """Plot a calibration's tests against the model, and name the most influential ones.
 
     A censored test is a triangle that points to where its true result lies.
     """
-    points, ax = opened(group, "tests"), canvas.axes(ax)
-    tests = child(group, "tests")
+    results, ax = checked_results(group, "tests"), canvas.prepared_axes(ax)
+    tests = child_data(group, "tests")
     unit = tests["observed"].attrs.get("units")
-    x, y = (shown(tests[name].values, unit) for name in ("predicted", "observed"))
+    x, y = (in_shown_unit(tests[name].values, unit) for name in ("predicted", "observed"))
     _scatter(ax, x, y, tests["censoring"].values)
     ends = np.array([min(x.min(), y.min()) / 1.15, max(x.max(), y.max()) * 1.15])
     ax.plot(ends, ends, color=GREY, linewidth=1, label="test = model")
-    if not has_trend(points):
-        low = ends * points[0]["fractile_05"]
+    if not has_trend(results):
+        low = ends * results[0]["fractile_05"]
         ax.plot(ends, low, color=RED, linestyle="--", linewidth=1, label="5 % fractile")
     if "label" in tests:
-        _name(ax, x, y, tests)
-    for which in "xy":
-        canvas.logarithmic(ax, which, ends)
+        _name_influential(ax, x, y, tests)
+    canvas.use_log_scale(ax, "x", ends)
+    canvas.use_log_scale(ax, "y", ends)
     ax.set(xlim=ends, ylim=ends, xlabel=axis_label("model", unit), ylabel=axis_label("test", unit))
     canvas.legend(ax)
     return ax
 
 
 def residuals(group: xr.DataTree, ax: Axes | None = None, *, against: str | None = None) -> Axes:
-    """A calibration's residuals, as normal scores, against one input.
+    """Plot a calibration's residuals, as normal scores, against one input.
 
     Args:
         against: By default the input with which they have the strongest rank correlation.
     """
-    points, tests = opened(group, "tests"), child(group, "tests")
-    columns = inputs(group)
-    against = canvas.chosen("input", against, list(columns))
-    column, ax = tests[columns[against]], canvas.axes(ax)
+    results, tests = checked_results(group, "tests"), child_data(group, "tests")
+    columns = input_columns(group)
+    against = canvas.chosen_name("input", against, list(columns))
+    column, ax = tests[columns[against]], canvas.prepared_axes(ax)
     unit = column.attrs.get("units")
-    x = shown(column.values, unit)
+    x = in_shown_unit(column.values, unit)
     _scatter(ax, x, tests["residual"].values, tests["censoring"].values)
     ax.axhline(0, color=GREY, linewidth=1)
-    if 0 < 20 * x.min() < x.max():
-        canvas.logarithmic(ax, "x", x)
-    if np.isfinite(r := _correlations(points).get(against, np.nan)):
+    if 0 < _LOG_SCALE_RATIO * x.min() < x.max():
+        canvas.use_log_scale(ax, "x", x)
+    if np.isfinite(r := _correlations(results).get(against, np.nan)):
         ax.set_title(f"rank correlation {r:+.2f}", loc="right", fontsize="medium")
     ax.set(xlabel=axis_label(against, unit), ylabel="residual")
     return ax
 
 
 def probability(group: xr.DataTree, ax: Axes | None = None) -> Axes:
-    """A calibration's test/model ratios on lognormal paper, in the band that the fit predicts."""
-    opened(group, "tests", "posterior_predictive")
-    tests, ax = child(group, "tests"), canvas.axes(ax)
+    """Plot the test/model ratios on lognormal paper, in the band that the fit predicts."""
+    checked_results(group, "tests", "posterior_predictive")
+    tests, ax = child_data(group, "tests"), canvas.prepared_axes(ax)
     order = np.argsort(tests["ratio"].values, kind="stable")
     ratio, censoring = tests["ratio"].values[order], tests["censoring"].values[order]
     n = len(ratio)
-    replicates = child(group, "posterior_predictive")["observed"].values.reshape(-1, n)
-    ranks = np.union1d(spread(n, 150), np.r_[: min(n, 25), max(n - 25, 0) : n])
+    replicates = child_data(group, "posterior_predictive")["observed"].values.reshape(-1, n)
+    tails = np.r_[: min(n, _TAIL_RANKS), max(n - _TAIL_RANKS, 0) : n]
+    ranks = np.union1d(even_indices(n, _BAND_RANKS), tails)
     replicated = np.sort(replicates / tests["predicted"].values, axis=1)[:, ranks]
     many = len(replicated) >= _MANY_REPLICATES
     low, middle, high = np.quantile(replicated, [0.025, 0.5, 0.975] if many else [0, 0.5, 1], 0)
-    z = _scores(ranks + 1, n)
+    z = _normal_scores(ranks + 1, n)
     band = "predicted, 95 %" if many else f"range of {len(replicated)} predictions"
     ax.fill_betweenx(z, low, high, color="#DDDDDD", linewidth=0, label=band)
     ax.plot(middle, z, color=GREY, linewidth=1)
-    _scatter(ax, ratio, _scores(_ranks(censoring), n), censoring, "><")
-    canvas.logarithmic(ax, "x", [*ratio[[0, -1]], low[0], high[-1]])
+    _scatter(ax, ratio, _normal_scores(_adjusted_ranks(censoring), n), censoring, "><")
+    canvas.use_log_scale(ax, "x", [*ratio[[0, -1]], low[0], high[-1]])
     percents = np.array([0.01, 0.1, 1, 5, 20, 50, 80, 95, 99, 99.9, 99.99])
     percents = percents[np.abs(ndtri(percents / 100)) < z[-1] + 0.3]
-    ax.set_yticks(ndtri(percents / 100), [f"{each:g}" for each in percents])
+    ax.set_yticks(ndtri(percents / 100), [f"{tick:g}" for tick in percents])
     ax.set(xlabel="test/model", ylabel="probability [%]")
     canvas.legend(ax)
     return ax
 
 
 def posterior(group: xr.DataTree, ax: Axes | None = None, *, parameter: str | None = None) -> Axes:
-    """The posterior draws of one parameter, by default the first, with its credible interval."""
-    points, parameter, draws = _draws(group, parameter)
-    ax, point = canvas.axes(ax), points[0]
+    """Plot the draws of one parameter, by default the first, with its credible interval."""
+    results, parameter, draws = _draws(group, parameter)
+    ax, point = canvas.prepared_axes(ax), results[0]
     counts, edges = np.histogram(draws, 32, tuple(np.quantile(draws, [0.001, 0.999])))
     ax.stairs(counts, edges, fill=True, color=BLUE, alpha=0.6)
-    for end in point["parameters.credible"][points.labels("parameter").index(parameter)]:
+    for end in point["parameters.credible"][results.labels("parameter").index(parameter)]:
         ax.axvline(end, color=GREY, linestyle="--", linewidth=1)
-    ax.set(xlabel=literal(parameter), yticks=[])
+    ax.set(xlabel=label_text(parameter), yticks=[])
     ax.locator_params(axis="x", nbins=5)
     ax.spines["left"].set_visible(False)
-    canvas.say_where(ax, point)
+    canvas.title_with_point(ax, point)
     return ax
 
 
 def trace(group: xr.DataTree, ax: Axes | None = None, *, parameter: str | None = None) -> Axes:
-    """Each chain's draws of one parameter, by default the first. Long chains are thinned."""
-    points, parameter, draws = _draws(group, parameter)
-    ax, kept = canvas.axes(ax), spread(draws.shape[1], _TRACED)
+    """Plot each chain of one parameter, by default the first. Long chains are thinned."""
+    results, parameter, draws = _draws(group, parameter)
+    ax, kept = canvas.prepared_axes(ax), even_indices(draws.shape[1], _MOST_TRACED_DRAWS)
     for chain, colour in zip(draws, canvas.COLOURS, strict=False):
         ax.plot(kept, chain[kept], color=colour, linewidth=0.5, alpha=0.8)
-    ax.set(xlabel="draw", ylabel=literal(parameter, 15))
+    ax.set(xlabel="draw", ylabel=label_text(parameter, 15))
     ax.locator_params(nbins=4)
-    canvas.say_where(ax, points[0])
+    canvas.title_with_point(ax, results[0])
     return ax
 
 
 def ranking(group: xr.DataTree, ax: Axes | None = None) -> Axes:
-    """A comparison: each score less the best, with one and two standard errors of that gap."""
-    points, ax = opened(group, "ranking.elpd_diff"), canvas.axes(ax)
-    names, point = points.labels("calibration"), points[0]
+    """Plot each score of a comparison less the best, with one and two standard errors."""
+    results, ax = checked_results(group, "ranking.elpd_diff"), canvas.prepared_axes(ax)
+    names, point = results.labels("calibration"), results[0]
     gap, error = (point[f"ranking.{key}"][: canvas.MOST_BARS] for key in ("elpd_diff", "diff_se"))
     rows = np.arange(len(gap))
     ax.axvline(0, color=GREY, linestyle="--", linewidth=1)
@@ -126,41 +140,49 @@ def ranking(group: xr.DataTree, ax: Axes | None = None) -> Axes:
     ax.plot(gap, rows, "o", color=BLUE, markerfacecolor="white")
     canvas.name_rows(ax, names[: len(rows)], len(names))
     ax.set_xlabel("elpd less that of the best (further right is better)")
-    canvas.say_where(ax, point)
+    canvas.title_with_point(ax, point)
     return ax
 
 
-def inputs(group: xr.DataTree) -> dict[str, str]:
-    """Each input's column among the tests, the strongest trend first; else the prediction's."""
-    columns = child(group, "tests").variables
-    found = {c.attrs["input"]: str(name) for name, c in columns.items() if "input" in c.attrs}
-    strength = {name: np.nan_to_num(abs(r)) for name, r in _correlations(Points(group)).items()}
-    order = sorted(found, key=lambda name: -strength.get(name, 0))
-    return {name: found[name] for name in order} or {"predicted": "predicted"}
+def input_columns(group: xr.DataTree) -> dict[str, str]:
+    """Return the column of the tests that holds each input, with the strongest trend first.
+
+    If no input is stored, the prediction takes their place.
+    """
+    columns = child_data(group, "tests").variables
+    by_input = {c.attrs["input"]: str(name) for name, c in columns.items() if "input" in c.attrs}
+    strength = {
+        name: np.nan_to_num(abs(r)) for name, r in _correlations(SweepResults(group)).items()
+    }
+    order = sorted(by_input, key=lambda name: -strength.get(name, 0))
+    return {name: by_input[name] for name in order} or {"predicted": "predicted"}
 
 
-def parameters(group: xr.DataTree) -> list[str]:
-    """Those that were sampled."""
+def sampled_parameters(group: xr.DataTree) -> list[str]:
+    """Return the names of the parameters that have posterior draws."""
     return [
-        name for name in Points(group).labels("parameter") if name in group["posterior"].data_vars
+        name
+        for name in SweepResults(group).labels("parameter")
+        if name in group["posterior"].data_vars
     ]
 
 
-def _correlations(points: Points) -> dict[str, float]:
-    names = points.labels("input")
-    return dict(zip(names, points[0]["residual_trends.correlation"], strict=True)) if names else {}
+def _correlations(results: SweepResults) -> dict[str, float]:
+    names = results.labels("input")
+    return dict(zip(names, results[0]["residual_trends.correlation"], strict=True)) if names else {}
 
 
-def _draws(group: xr.DataTree, parameter: str | None) -> tuple[Points, str, np.ndarray]:
-    points = opened(group, "posterior")
-    parameter = canvas.chosen("parameter", parameter, parameters(group))
-    return points, parameter, points.array(parameter, "posterior")[0]
+def _draws(group: xr.DataTree, parameter: str | None) -> tuple[SweepResults, str, np.ndarray]:
+    results = checked_results(group, "posterior")
+    parameter = canvas.chosen_name("parameter", parameter, sampled_parameters(group))
+    return results, parameter, results.array(parameter, "posterior")[0]
 
 
 def _scatter(
     ax: Axes, x: np.ndarray, y: np.ndarray, censoring: np.ndarray, arrows: str = "^v"
 ) -> None:
-    size = 5 if len(x) < 100 else 3.5 if len(x) <= canvas.VECTOR_POINTS else 1.5
+    many = len(x) > canvas.MOST_VECTOR_MARKERS
+    size = 1.5 if many else 3.5 if len(x) >= 100 else 5
     filled = {"color": BLUE, "alpha": 0.6, "markeredgewidth": 0, "markersize": size}
     hollow = {"color": RED, "markerfacecolor": "none", "markersize": size + 1}
     kinds = (
@@ -170,33 +192,37 @@ def _scatter(
     )
     for side, marker, label, style in kinds:
         if (rows := censoring == side).any():
-            many = len(x) > canvas.VECTOR_POINTS
             ax.plot(x[rows], y[rows], marker, label=label, rasterized=many, **style)
 
 
-def _name(ax: Axes, x: np.ndarray, y: np.ndarray, tests: xr.Dataset) -> None:
-    """In a legend of their own, since names beside the points would hide other tests."""
+def _name_influential(ax: Axes, x: np.ndarray, y: np.ndarray, tests: xr.Dataset) -> None:
+    """Ring the three most influential tests. A legend names them, so that no test is hidden."""
     rings, names = [], []
     for i, marker in zip(np.argsort(-tests["influence"].values), "osD", strict=False):
         rings += ax.plot(x[i], y[i], marker, color="black", fillstyle="none", markeredgewidth=0.7)
         label, row = str(tests["label"].values[i]), f"row {tests['row'].values[i]}"
-        if label and ((tests["label"].values == label).sum() > 1 or len(label) > 36):
-            names.append(f"{literal(label, 36)} ({row})")
+        if label and (
+            (tests["label"].values == label).sum() > 1 or len(label) > _LONGEST_TEST_NAME
+        ):
+            names.append(f"{label_text(label, _LONGEST_TEST_NAME)} ({row})")
         else:
-            names.append(literal(label or row))
+            names.append(label_text(label or row))
     key = Legend(ax, rings, names, title="most influential", loc="lower right", frameon=False)
     ax.add_artist(key).set_in_layout(False)
 
 
-def _scores(ranks: np.ndarray, n: int) -> np.ndarray:
+def _normal_scores(ranks: np.ndarray, n: int) -> np.ndarray:
     return ndtri((ranks - 0.3) / (n + 0.4))  # Benard's approximation to the median rank
 
 
-def _ranks(censoring: np.ndarray) -> np.ndarray:
-    """Of sorted tests, by Kaplan and Meier: a lower bound passes its share to those above it."""
+def _adjusted_ranks(censoring: np.ndarray) -> np.ndarray:
+    """Return the ranks of sorted tests, adjusted for censoring as by Kaplan and Meier.
+
+    A lower bound passes its share of the probability to the tests above it.
+    """
     n = len(censoring)
     if (censoring < 0).sum() > (censoring > 0).sum():
-        return n + 1 - _ranks(-censoring[::-1])[::-1]
+        return n + 1 - _adjusted_ranks(-censoring[::-1])[::-1]
     above = n - np.arange(n)
     left = np.cumprod(np.where(censoring > 0, 1, above / (above + 1)))
     return np.maximum((n + 1) * (1 - left), 1)

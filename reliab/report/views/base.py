@@ -1,0 +1,165 @@
+"""The general view of an analysis, which the view of each kind refines."""
+
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import xarray as xr
+
+from reliab.report.quantities import Quantity, counted, listed
+from reliab.report.sweep import SweepPoint, SweepResults
+from reliab.report.tables import ReportTable, quantity_table, sweep_table
+from reliab.report.views.common_figures import ReportFigure, common_figures
+from reliab.report.views.design_point import design_point_tables
+from reliab.report.views.general import attribute_notes, stored_quantities
+
+# A method that is not listed here goes by its stored name.
+_METHOD_TITLES = {
+    "monte-carlo": "Monte Carlo",
+    "quasi-monte-carlo": "quasi-Monte Carlo",
+    "form": "FORM",
+    "sorm": "SORM",
+    "importance": "importance sampling",
+    "subset": "subset simulation",
+}
+_MOST_IN_SENTENCE = 4  # more are hard to read, and the table has them all
+
+
+class MainResult(NamedTuple):
+    """The result that sums up a point of a sweep, and its label at the start of a sentence."""
+
+    name: str
+    label: str
+
+
+class ResultView:
+    """The words, tables and figures that show one analysis.
+
+    This class shows whatever is stored, under the stored names. A subclass sets `kind`, and
+    overrides only the methods for which it has something better.
+
+    Attributes:
+        kind: The kind of analysis that a subclass shows.
+        main_result: A sweep is described at the points where this is lowest and highest.
+        plotted_result: The result to plot over a sweep, if `plots.sweep` would choose another.
+    """
+
+    kind: ClassVar[str] = ""
+    main_result: ClassVar[MainResult | None] = None
+    plotted_result: ClassVar[str | None] = None
+
+    def __init__(self, group: xr.DataTree) -> None:
+        self.results = SweepResults(group)
+        self.attrs = self.results.attrs
+
+    def subject(self) -> str:
+        """Return what was computed, for the heading."""
+        return self.attrs["kind"]
+
+    def quantities(self, point: SweepPoint) -> list[Quantity]:
+        """Return the answers at one point. Every point must give the same labels."""
+        return stored_quantities(point, with_method=not self._only_method)
+
+    def sentence(self, point: SweepPoint) -> str:
+        """Return the answer at one point, in plain words."""
+        main = [q for q in self.quantities(point) if q.main and str(q)][:_MOST_IN_SENTENCE]
+        if not main:
+            return "The results are in summary.json and results.nc."
+        return "; ".join(f"{q.label} is {q.with_error}" for q in main).removesuffix(".") + "."
+
+    def tables(self, most_rows: int) -> list[ReportTable]:
+        """Return the tables of the answers.
+
+        A sweep shows about `most_rows` of its points. A table with several rows for each point may
+        be up to three times as long, and a table of one point twice as long.
+        """
+        if not (quantities := self.quantities(self.focus)):
+            return []
+        if self.results.axes:
+            table = sweep_table(self.results, self.quantities, most_rows).abridged(3 * most_rows)
+        else:
+            table = quantity_table(quantities, self.focus).abridged(2 * most_rows)
+        if not self.kind:
+            table.notes += attribute_notes(self.results)
+        return [table]
+
+    def details(self, point: SweepPoint) -> list[ReportTable]:
+        """Return further tables for a checker, which only the page shows."""
+        tables = design_point_tables(point)
+        if self.results.axes and not self.kind:  # the table of a sweep may have left some out
+            tables.insert(0, quantity_table(self.quantities(point), point, "All results"))
+        return tables
+
+    def remarks(self) -> list[str]:
+        """Return sentences on how the answer was reached."""
+        if "evaluations" not in self.results:
+            return []
+        evaluations = int(self.results.array("evaluations").sum())
+        return [f"It took {counted(evaluations, 'evaluation')}."]
+
+    def figures(self) -> list[ReportFigure]:
+        """Return the figures of the page, with the one that best shows the analysis first.
+
+        Import from `reliab.report.drawing` inside this method: matplotlib is slow to import, and
+        the terminal text must not wait for it.
+        """
+        return common_figures(self.results, self.plotted_result)
+
+    @property
+    def heading(self) -> str:
+        """The subject, with the method if one method gave all the results."""
+        if self._only_method:
+            return f"{self.subject()}, by {self._only_method}"
+        return self.subject()
+
+    @property
+    def focus(self) -> SweepPoint:
+        """The point that stands for a sweep where there is room for only one."""
+        if self.main_result:
+            return self.results.extremes(self.main_result.name)[0]
+        return self.results[0]
+
+    def paragraphs(self) -> list[str]:
+        """Return the answer in words. For a sweep, these are the answers at its two extremes."""
+        results = self.results
+        if len(results) == 1:
+            opening = f"This is for {results[0].label}. " if results.axes else ""
+            return [opening + self._sentence_with_doubt(results[0])]
+        over = listed(axis.name for axis in results.axes)
+        opening = f"The sweep over {over} has {counted(len(results), 'point')}"
+        if failed := int((~results.converged).sum()):
+            opening += f", of which {failed} did not converge"
+        ends = [
+            f"{introduction} at {point.label}. {self._sentence_with_doubt(point)}"
+            for introduction, point in self._ends_of_sweep()
+        ]
+        return [f"{opening}.", *ends]
+
+    def method(self, point: SweepPoint, *index: int) -> str:
+        """Return the method for a row of a table, or "" if the heading names the only one."""
+        if self._only_method or "method" not in self.results:
+            return ""
+        return _method_title(point.text("method", *index))
+
+    @cached_property
+    def _only_method(self) -> str:
+        """The title of the method that gave all the results, or "" if there is no such one."""
+        if "method" not in self.results:
+            return _method_title(self.attrs.get("method", ""))
+        names = set(self.results.array("method").ravel().tolist())
+        return _method_title(names.pop()) if len(names) == 1 else ""
+
+    def _ends_of_sweep(self) -> list[tuple[str, SweepPoint]]:
+        if self.main_result:
+            name, label = self.main_result
+            lowest, highest = self.results.extremes(name)
+            if lowest.row != highest.row:
+                return [(f"{label} is lowest", lowest), (f"{label} is highest", highest)]
+        return [("It begins", self.results[0]), ("It ends", self.results[len(self.results) - 1])]
+
+    def _sentence_with_doubt(self, point: SweepPoint) -> str:
+        doubt = "" if point.converged else " This has not converged: do not rely on it."
+        return self.sentence(point) + doubt
+
+
+def _method_title(name: str) -> str:
+    return _METHOD_TITLES.get(name, name)

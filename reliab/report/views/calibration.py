@@ -1,0 +1,179 @@
+"""The view of a calibration."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reliab.report.quantities import (
+    Quantity,
+    counted,
+    fixed,
+)
+from reliab.report.stored_details import has_trend
+from reliab.report.sweep import SweepPoint, child_data
+from reliab.report.tables import ReportTable, quantity_table
+from reliab.report.views.base import MainResult, ResultView
+from reliab.report.views.common_figures import MOST_PANELS, ReportFigure
+
+_PARAMETER_LABELS = {
+    "mu": "mu (centre of ln θ)",
+    "sigma": "sigma (scatter of ln θ)",
+    "tau": "tau (scatter between series)",
+}
+_ANNEX_D_LABELS = {
+    "b": "mean correction b",
+    "V_delta": "CoV of the error, Vδ",
+    "k_n": "k_n",
+    "k_dn": "k_d,n",
+    "characteristic": "characteristic / model",
+    "design": "design / model",
+    "gamma": "characteristic / design",
+}
+_REMARKS_BY_ATTRIBUTE = {
+    "model": "Model: {}.",
+    "priors": "Priors: {}.",
+    "posterior_form": "The posterior is {}.",
+    "influential": "Most influential: {}.",
+    "ratio_note": "{}",
+    "data_note": "{}",
+}
+
+
+class CalibrationView(ResultView):
+    """Shows the model factor θ that the tests give, and how well it fits them."""
+
+    kind = "calibration"
+    main_result = MainResult("fractile_05", "The 5 % fractile")
+
+    def subject(self) -> str:
+        model = f" of {self.attrs['predicted']}" if "predicted" in self.attrs else ""
+        return f"model factor θ{model}, from {self._evidence()}"
+
+    def quantities(self, point: SweepPoint) -> list[Quantity]:
+        results = self.results
+        ratio = "uncensored test/model" if results.array("n_censored").any() else "test/model"
+        fractile = "5 % fractile of θ, mid-trend" if has_trend(results) else "5 % fractile of θ"
+        means = [
+            replace(ratio_quantity(point, name, f"{ratio}, {label}"), main=False, estimated=False)
+            for name, label in (("ratio_mean", "mean"), ("ratio_cov", "CoV"))
+        ]
+        labels = {} if results.axes else _PARAMETER_LABELS  # too wide for a sweep's columns
+        parameters = [
+            point.quantity("parameters.mean", labels.get(name, name), i)
+            for i, name in enumerate(results.labels("parameter"))
+        ]
+        return [ratio_quantity(point, "fractile_05", fractile), *means, *parameters]
+
+    def sentence(self, point: SweepPoint) -> str:
+        fractile, mean, cov, *_ = self.quantities(point)
+        if "ratio_note" in self.attrs or point.number("n_censored") or math.isnan(cov.value):
+            opening = "With the censored or truncated results allowed for, one"
+        else:
+            opening = (
+                f"The tests gave on average {mean} times the prediction, with a coefficient of "
+                f"variation of {100 * cov.value:.1f} %. One"
+            )
+        where = ", at the centre of the trends" if has_trend(self.results) else ""
+        return (
+            f"{opening} new member in twenty is expected to fall below {fractile} times the "
+            f"prediction{where}."
+        )
+
+    def details(self, point: SweepPoint) -> list[ReportTable]:
+        sampler = [
+            ["worst R-hat", fixed(point.number("r_hat"), 3)],
+            ["least effective sample size", fixed(point.number("ess"), 0)],
+            ["divergences", fixed(point.number("divergences"), 0)],
+        ]
+        annex_d = [
+            point.quantity("annex_d", _ANNEX_D_LABELS.get(name, name), i, estimated=False)
+            for i, name in enumerate(self.results.labels("figure"))
+            if math.isfinite(point.number("annex_d", i))
+        ]
+        return [
+            quantity_table(annex_d, point, "By EN 1990, Annex D"),
+            ReportTable(["", "value"], sampler, "The sampler (NUTS)"),
+        ]
+
+    def remarks(self) -> list[str]:
+        return [
+            template.format(self.attrs[name])
+            for name, template in _REMARKS_BY_ATTRIBUTE.items()
+            if name in self.attrs
+        ]
+
+    def figures(self) -> list[ReportFigure]:
+        figures, children = super().figures(), self.results.group.children
+        if "tests" in children:
+            figures += self._figures_of_tests()
+        if "posterior" in children and len(self.results) == 1:
+            figures.append(self._figure_of_posterior())
+        return figures
+
+    def _evidence(self) -> str:
+        """Return what the calibration rests on. Over a sweep, the number of tests can vary."""
+        counts = self.results.array("n")
+        tests = counted(int(counts.max()), "test")
+        if np.ptp(counts):
+            tests = f"{counts.min()} to {tests}"
+        if "data" not in self.attrs:
+            return f"a summary of {tests}"
+        source, censored = self.attrs["data"], self.results.array("n_censored")
+        if censored.any():
+            source += f", {'up to ' if np.ptp(censored) else ''}{censored.max()} censored"
+        evidence = f"{tests} ({source})"
+        if "n_summary" in self.results:
+            evidence += f" and a summary of {self.results.array('n_summary').max():.0f} more"
+        return evidence
+
+    def _figures_of_tests(self) -> list[ReportFigure]:
+        from reliab.report.drawing import calibration as plots
+
+        group, most_inputs = self.results.group, 2 * MOST_PANELS  # these panels are small
+        inputs = list(plots.input_columns(group))
+        fit_caption = (
+            "Left: each test against the model. Right: the ratios on lognormal paper; where the "
+            "fit suits the tests, they lie in its predictive band."
+        )
+        residual_caption = (
+            f"Residuals, as normal scores, against {_each_or_some(inputs, 'input', most_inputs)}. "
+            "A slope means that the model's bias depends on that input."
+        )
+        if child_data(group, "tests")["censoring"].values.any():
+            fit_caption += " A censored test's triangle points towards its true result."
+            residual_caption += " For a censored test (triangle) it is the expected residual."
+        fit = [partial(plots.predictions, group), partial(plots.probability, group)]
+        residuals = [partial(plots.residuals, group, against=name) for name in inputs[:most_inputs]]
+        columns = 2 if len(inputs) == 4 else 3  # so that no panel stands alone in the second row
+        return [
+            ReportFigure(fit_caption, fit, height=3.5, columns=2),
+            ReportFigure(residual_caption, residuals, height=2.1, columns=columns),
+        ]
+
+    def _figure_of_posterior(self) -> ReportFigure:
+        from reliab.report.drawing import calibration as plots
+
+        names = plots.sampled_parameters(self.results.group)
+        caption = (
+            f"The posterior of {_each_or_some(names, 'parameter', MOST_PANELS)}, with its 95 % "
+            "credible interval dashed, and the chains' traces, which should overlap and show no "
+            "drift."
+        )
+        panels = [
+            partial(plot, self.results.group, parameter=name)
+            for name in names[:MOST_PANELS]
+            for plot in (plots.posterior, plots.trace)
+        ]
+        return ReportFigure(caption, panels, height=1.35, columns=2)
+
+
+def ratio_quantity(point: SweepPoint, name: str, label: str, *index: int) -> Quantity:
+    """Return a ratio of test to model with three decimals, or three digits if it is small."""
+    return point.quantity(name, label, *index, digits=4 if point.number(name, *index) >= 1 else 3)
+
+
+def _each_or_some(names: Sequence[str], noun: str, most: int) -> str:
+    return f"each {noun}" if len(names) <= most else f"{most} of the {len(names)} {noun}s"

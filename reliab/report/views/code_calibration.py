@@ -1,0 +1,153 @@
+"""The view of a code calibration."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from reliab.report.quantities import (
+    Quantity,
+    counted,
+    exactly,
+    listed,
+    target_text,
+    with_unit,
+)
+from reliab.report.stored_details import is_optimised, situation_blocks
+from reliab.report.sweep import SweepPoint
+from reliab.report.tables import CREDIBLE, NUMERICAL, ReportTable, marked
+from reliab.report.views.base import MainResult, ResultView
+from reliab.report.views.common_figures import MOST_PANELS, ReportFigure, bar_chart_height
+
+_BETA_LABELS = {"beta_mean": "mean β", "beta_min": "lowest β", "beta_max": "highest β"}
+_LEAST_SAFE_ROWS = 8  # enough to show what the least safe situations have in common
+# The plot gathers many different numbers into classes, so it needs about this many rows at most.
+_MOST_NUMERIC_ROWS = 10
+# The names of the results for the code as given end in this; those of the optimised code do not.
+_GIVEN = "_given"
+
+
+class CodeCalibrationView(ResultView):
+    """Shows a code's factors and its β over the design situations, before and after."""
+
+    kind = "code-calibration"
+    main_result = MainResult("beta_min", "The least safe situation's β")
+
+    def subject(self) -> str:
+        targets = self.results.array("target_beta")
+        target = "" if np.ptp(targets) else f" for β = {target_text(targets[0])}"
+        return f"code calibration{target} over {counted(self.attrs['n'], 'design situation')}"
+
+    def quantities(self, point: SweepPoint, suffix: str = "") -> list[Quantity]:
+        factors = [
+            point.quantity(f"factors{suffix}", name, i)
+            for i, name in enumerate(self.results.labels("factor"))
+        ]
+        return factors + [
+            point.quantity(name + suffix, label, scale=1, digits=3)
+            for name, label in _BETA_LABELS.items()
+        ]
+
+    def tables(self, most_rows: int) -> list[ReportTable]:
+        if self.results.axes:
+            return super().tables(most_rows)
+        if is_optimised(self.results):
+            table = self._before_and_after(self.focus)
+        else:
+            (table,) = super().tables(most_rows)
+        table.notes += self._check_by_sampling(self.focus)
+        return [table]
+
+    def sentence(self, point: SweepPoint) -> str:
+        sentence = f"The target is β = {target_text(point.number('target_beta'))}. "
+        sentence += self._range_of_beta(point, _GIVEN, "As given")
+        if is_optimised(self.results):
+            sentence += " " + self._range_of_beta(point, "", "Optimised")
+        return sentence
+
+    def details(self, point: SweepPoint) -> list[ReportTable]:
+        tables = [self._least_safe_situations(point)]
+        if self.results.axes and is_optimised(self.results):
+            tables.append(self._before_and_after(point))
+        return tables
+
+    def remarks(self) -> list[str]:
+        point, remarks = self.focus, []
+        if point.label:  # without a sweep, the note below the table says this
+            remarks += [f"At {point.label}: {check}" for check in self._check_by_sampling(point)]
+        remarks.append("Means are weighted over the situations.")
+        if is_optimised(self.results):
+            remarks.append(f"The penalty is {self.attrs['penalty']}.")
+        if (minimum := self.attrs.get("minimum_beta")) is not None:
+            remarks.append(f"No situation may fall below β = {minimum}.")
+        return remarks
+
+    def figures(self) -> list[ReportFigure]:
+        from reliab.report.drawing.reliability import situations
+
+        group = self.results.group
+        caption = "The share of the design situations below each β: the steeper, the more uniform."
+        figures = [*super().figures(), ReportFigure(caption, [partial(situations, group)])]
+        for name in situation_blocks(self.results)[:MOST_PANELS]:
+            column = self.results.array(name, "situations")[0]
+            rows = len(set(column.tolist()))
+            if column.dtype.kind in "fi":
+                rows = min(rows, _MOST_NUMERIC_ROWS)
+            caption = f"β by {name}: the weighted mean, and the range from lowest to highest."
+            height = bar_chart_height(rows, inches_per_bar=0.25)
+            figures.append(ReportFigure(caption, [partial(situations, group, by=name)], height))
+        return figures
+
+    def _least_safe_situations(self, point: SweepPoint) -> ReportTable:
+        results = self.results
+        order = np.argsort(results.array("beta_given", "situations")[point.row], kind="stable")
+
+        def least_safe(name: str) -> np.ndarray:
+            return results.array(name, "situations")[point.row, order[:_LEAST_SAFE_ROWS]]
+
+        columns = {}
+        for name in situation_blocks(results):
+            unit = results.group.children["situations"][name].attrs.get("units")
+            columns[with_unit(name, unit)] = [
+                cell if isinstance(cell, str) else exactly(float(f"{cell:.4g}"), unit)
+                for cell in least_safe(name).tolist()
+            ]
+        betas = {"beta_given": "β"}
+        if is_optimised(results):
+            betas = {"beta_given": "β as given", "beta": "β optimised"}
+        for name, label in betas.items():
+            values = least_safe(name).tolist()
+            columns[label] = [Quantity("", beta, scale=1, digits=3).number for beta in values]
+        rows = list(zip(*columns.values(), strict=True))
+        return ReportTable(list(columns), rows, "The least safe situations, as given")
+
+    def _before_and_after(self, point: SweepPoint) -> ReportTable:
+        pairs = zip(self.quantities(point, _GIVEN), self.quantities(point), strict=True)
+        rows = [
+            [q.label, str(given), marked(str(q), point), q.numerical_range, q.credible_range]
+            for given, q in pairs
+        ]
+        header = ["", "as given", "optimised", NUMERICAL, CREDIBLE]
+        return ReportTable(header, rows, "Before and after")
+
+    def _range_of_beta(self, point: SweepPoint, suffix: str, opening: str) -> str:
+        *factors, mean, lowest, highest = self.quantities(point, suffix)
+        if factors:
+            opening += f" ({listed(f'{q.label} = {q}' for q in factors)})"
+        if math.isnan(mean.value):
+            return f"{opening}, β is not known in every situation."
+        return (
+            f"{opening}, β is {mean} on average and runs from {lowest} to {highest}; "
+            f"it is lowest for {point.text('lowest' + suffix)}."
+        )
+
+    def _check_by_sampling(self, point: SweepPoint) -> list[str]:
+        sampled = point.quantity("beta_mean_sampled", "", scale=1)
+        if math.isnan(sampled.value):
+            return []
+        sentence = f"Sampling in place of FORM gives a mean β of {sampled.with_error}"
+        if is_optimised(self.results):
+            names = enumerate(self.results.labels("factor"))
+            factors = (f"{name} = {point.quantity('factors_sampled', '', i)}" for i, name in names)
+            sentence += f", and moves the optimum to {listed(factors)}"
+        return [f"{sentence}."]

@@ -1,0 +1,93 @@
+"""The view of a design analysis."""
+
+import math
+
+import numpy as np
+
+from reliab.report.quantities import (
+    Quantity,
+    listed,
+    target_text,
+)
+from reliab.report.sweep import SweepPoint
+from reliab.report.tables import ReportTable, quantity_table
+from reliab.report.views.base import MainResult, ResultView
+from reliab.report.views.design_point import design_point_tables
+
+# More partial factors would bury the answer. The table of the design point has them all.
+_MOST_FACTORS = 8
+_VALUE_DIGITS = 5  # a length of 10 m is then given to the millimetre
+
+
+class DesignView(ResultView):
+    """Shows the value that meets a target reliability, and the factors that it implies."""
+
+    kind = "design"
+    main_result = MainResult("value", "The value")
+
+    def subject(self) -> str:
+        return f"design of {self.attrs['solve']} for {self.attrs['limit_state']}"
+
+    def quantities(self, point: SweepPoint) -> list[Quantity]:
+        solve, method = self.attrs["solve"], self.method(point)
+        quantities = [
+            point.quantity("value", solve, digits=_VALUE_DIGITS, method=method),
+            point.quantity("beta", "β", scale=1),
+            point.quantity("target_beta", "target β", digits=3, main=False, estimated=False),
+        ]
+        if "partial_factors" in self.results:
+            names = self.results.labels("variable")
+            quantities += [
+                point.quantity("partial_factors", f"γ of {names[i]}", i, main=False)
+                for i in _shown_factors(np.isfinite(self.results.array("partial_factors")).any(0))
+            ]
+        return quantities + [
+            point.quantity("combination_factors", f"ψ of {name}", i, scale=1, main=False)
+            for i, name in enumerate(self.results.labels("load"))
+        ]
+
+    def tables(self, most_rows: int) -> list[ReportTable]:
+        (table,) = super().tables(most_rows)
+        if "partial_factor_basis" in self.results:
+            point = self.focus
+            shown = _shown_factors(np.isfinite(point["partial_factors"]))
+            if shown:
+                table.notes.insert(0, f"{listed(self._use_of_factor(point, i) for i in shown)}.")
+        return [table]
+
+    def sentence(self, point: SweepPoint) -> str:
+        value, beta, _, *factors = self.quantities(point)
+        target = f"the target β = {target_text(point.number('target_beta'))}"
+        if math.isnan(value.value):
+            return f"No value of {value.label} in the range gives {target}."
+        sentence = f"To reach {target}, {value.label} must be {value.with_error}."
+        if beta.credible_range:
+            sentence += f" There β is {beta.with_error}."
+        if implied := ", ".join(f"{q.label} = {q}" for q in factors if math.isfinite(q.value)):
+            sentence += f" FORM's design point implies these factors: {implied}."
+        return sentence
+
+    def details(self, point: SweepPoint) -> list[ReportTable]:
+        tables = design_point_tables(point)
+        unit, solve = self.results.unit("value"), self.attrs["solve"]
+        values = [
+            point.quantity(
+                "value_if_leading", f"{solve} if {load} leads", i, unit=unit, digits=_VALUE_DIGITS
+            )
+            for i, load in enumerate(self.results.labels("load"))
+        ]
+        if values:
+            tables.append(quantity_table(values, point, "Load combinations"))
+        return tables
+
+    def _use_of_factor(self, point: SweepPoint, index: int) -> str:
+        name = self.results.labels("variable")[index]
+        is_resistance = point.number("alpha", index) > 0
+        verb = "divides" if is_resistance else "multiplies"
+        return f"γ of {name} {verb} its {point.text('partial_factor_basis', index)} value"
+
+
+def _shown_factors(is_known: np.ndarray) -> list[int]:
+    """Return the positions of the known partial factors, or none if there are too many."""
+    known = np.flatnonzero(is_known).tolist()
+    return known if len(known) <= _MOST_FACTORS else []

@@ -1,0 +1,35 @@
+"""The table of a design point, with its sensitivity factors and partial factors."""
+
+import math
+
+import numpy as np
+
+from reliab.report.quantities import Quantity
+from reliab.report.sweep import SweepPoint
+from reliab.report.tables import ReportTable, marked
+
+
+def design_point_tables(point: SweepPoint) -> list[ReportTable]:
+    """Return the table, with the most important variable first; none without a design point."""
+    results = point.results
+    if "design_point" not in results or "alpha" not in results or np.isnan(point["alpha"]).all():
+        return []
+    names, units = results.labels("variable"), results.labels("variable_unit")
+    rows = []
+    for i in np.argsort(-np.abs(point["alpha"]), kind="stable"):
+        unit = units[i] if units else None
+        value = _cell(point.quantity("design_point", "", i, unit=unit))
+        alpha = _cell(point.quantity("alpha", "", i, scale=1))
+        factor = basis = ""
+        if "partial_factors" in results:
+            factor = _cell(point.quantity("partial_factors", "", i))
+        if factor and "partial_factor_basis" in results:
+            applied_to = point.quantity("partial_factor_basis_value", "", i, unit=unit)
+            basis = f"{point.text('partial_factor_basis', i)} value, {applied_to}"
+        rows.append([names[i], marked(value, point) if value else "", alpha, factor, basis])
+    header = ["variable", "design point", "α", "partial factor γ", "applied to"]
+    return [ReportTable(header, rows, "Design point")]
+
+
+def _cell(quantity: Quantity) -> str:
+    return "" if math.isnan(quantity.value) else str(quantity)

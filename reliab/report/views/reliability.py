@@ -1,0 +1,86 @@
+"""The view of a reliability analysis."""
+
+import math
+
+from reliab.report.quantities import (
+    Quantity,
+)
+from reliab.report.sweep import SweepPoint
+from reliab.report.tables import ReportTable, quantity_table
+from reliab.report.views.base import MainResult, ResultView
+from reliab.report.views.design_point import design_point_tables
+
+# Outside these probabilities, odds such as "1 in 44" are no easier to grasp than the number.
+_LEAST_PF_AS_ODDS, _MOST_PF_AS_ODDS = 1e-9, 0.1
+
+
+class ReliabilityView(ResultView):
+    """Shows the probability of failure and the reliability index."""
+
+    kind = "reliability"
+    main_result = MainResult("beta", "β")
+
+    def subject(self) -> str:
+        given = f", given {self.attrs['given']}" if "given" in self.attrs else ""
+        return f"reliability of {self.attrs['limit_state']}{given}"
+
+    def quantities(self, point: SweepPoint) -> list[Quantity]:
+        return [
+            point.quantity("beta", "β", scale=1, method=self.method(point)),
+            point.quantity("pf", "Pf", digits=3, probability=True),
+        ]
+
+    def tables(self, most_rows: int) -> list[ReportTable]:
+        tables = super().tables(most_rows)
+        if self._design_point_is_an_answer:
+            tables += [table.abridged(most_rows) for table in design_point_tables(self.focus)]
+        return tables
+
+    def sentence(self, point: SweepPoint) -> str:
+        beta, pf = self.quantities(point)
+        if math.isnan(pf.value):
+            return "The probability of failure could not be computed."
+        if pf.is_bound:
+            seen = "No failure was seen" if pf.value == 0 else "Nothing but failure was seen"
+            return f"{seen}, so only bounds are known: Pf {_relation(pf)} and β {_relation(beta)}."
+        chance = ""
+        if _LEAST_PF_AS_ODDS < pf.value < _MOST_PF_AS_ODDS:
+            odds = f"{float(f'{1 / pf.value:.2g}'):,.0f}".replace(",", " ")
+            chance = f", or about 1 in {odds}"
+        return (
+            f"The probability of failure is {pf}{chance}. "
+            f"The reliability index β is {beta.with_error}."
+        )
+
+    def details(self, point: SweepPoint) -> list[ReportTable]:
+        tables = [] if self._design_point_is_an_answer else design_point_tables(point)
+        if "beta_derivatives" in self.results:
+            slopes = [
+                point.quantity("beta_derivatives", name, i, digits=3)
+                for i, name in enumerate(self.results.labels("input"))
+            ]
+            title = "Change in FORM's β for each unit of an input (N, mm, MPa)"
+            tables.append(quantity_table(slopes, point, title))
+        return tables
+
+    def remarks(self) -> list[str]:
+        point, remarks = self.focus, []
+        if "reason" in self.results and (reason := point.text("reason")):
+            remarks.append(reason)
+        if "alpha_doubt" in self.results and (doubt := point.text("alpha_doubt")):
+            remarks.append(f"No sensitivity factors α are given. {doubt}")
+        if "p_given" in self.results:
+            probability = point.quantity("p_given", "", digits=3, probability=True)
+            remarks.append(f"What is given had a probability of {probability}.")
+        where = f"At {point.label}: " if point.label else ""
+        return [*super().remarks(), *(where + remark for remark in remarks)]
+
+    @property
+    def _design_point_is_an_answer(self) -> bool:
+        """FORM and SORM take β from the design point. For other methods it is only a detail."""
+        return not self.results.axes and self.focus.text("method") in ("form", "sorm")
+
+
+def _relation(bound: Quantity) -> str:
+    """Return the number with its sign of comparison, such as "> 3.96" or "= 0"."""
+    return bound.number if bound.number[0] in "<>" else f"= {bound.number}"
