@@ -6,16 +6,19 @@ such as `jnp.min(jnp.array([a, b]))`, would mix those samples. Its trace shows t
 
 import functools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, TypeGuard
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Literal, Var
+from jax.typing import ArrayLike
 
 from reliab.errors import InputError
 
-_MARK = 1009  # a prime, by which the axis of the samples is known in a trace
+# A trace has this many samples. It is a prime, so that no other axis has a multiple of it.
+_SAMPLE_COUNT = 1009
 _ALONG_AXIS = ("cumsum", "cumprod", "cummin", "cummax", "cumlogsumexp", "sort", "rev")
 _MIXES = (
     "the function must work on each sample alone, but it takes a sum, mean, minimum or the like "
@@ -23,13 +26,14 @@ _MIXES = (
 )
 
 
-def elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
+def elementwise(function: Callable[..., ArrayLike]) -> Callable[..., jax.Array]:
     """Return the function of keyword arguments, applied sample by sample where that differs."""
 
     @functools.wraps(function)
-    def call(**arguments: Any) -> Any:
+    def call(**arguments: object) -> Any:
         arrays = {name: x for name, x in arguments.items() if _is_array(x)}
-        of_arrays = functools.partial(function, **_without(arguments, arrays))
+        others = {name: x for name, x in arguments.items() if name not in arrays}
+        of_arrays = functools.partial(function, **others)
         if not arrays or not mixes_samples(of_arrays, arrays):
             return function(**arguments)
         if not is_for_one_sample(of_arrays, arrays):
@@ -42,12 +46,13 @@ def elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def mixes_samples(
-    function: Callable[..., Any], arrays: Mapping[str, Any], size: int = _MARK
+    function: Callable[..., object], arrays: Mapping[str, ArrayLike], size: int = _SAMPLE_COUNT
 ) -> bool:
     """Return whether the function fails on arrays of this size, or combines their entries."""
 
-    def marked(variable: Any) -> list[int]:
-        return [i for i, n in enumerate(getattr(variable.aval, "shape", ())) if n and n % size == 0]
+    def sample_axes(variables: Sequence[Var | Literal]) -> list[int]:
+        shapes = map(_shape, variables)
+        return [i for shape in shapes for i, n in enumerate(shape) if n and n % size == 0]
 
     try:
         traced = _trace(function, arrays, (size,))
@@ -55,30 +60,32 @@ def mixes_samples(
         _trace(function, arrays, ())  # raises the function's own error, if it has one
         return True
     for equation in _equations(traced.jaxpr):
-        if axes := [axis for each in equation.invars for axis in marked(each)]:
-            along = [equation.params.get(key) for key in ("axis", "dimension", "dimensions")]
+        if axes := sample_axes(equation.invars):
+            along = [equation.params.get(key, ()) for key in ("axis", "dimension", "dimensions")]
             moves = equation.primitive.name in _ALONG_AXIS and any(
-                axis in axes for each in along for axis in np.atleast_1d(each)
+                axis in axes for given in along for axis in np.atleast_1d(given)
             )
-            if moves or (equation.outvars and not any(map(marked, equation.outvars))):
+            if moves or (equation.outvars and not sample_axes(equation.outvars)):
                 return True
     return False
 
 
-def is_for_one_sample(function: Callable[..., Any], arrays: Mapping[str, Any]) -> bool:
+def is_for_one_sample(function: Callable[..., object], arrays: Mapping[str, ArrayLike]) -> bool:
     """Return whether single numbers give a single number, with no sum or the like over just one."""
     try:
         traced = _trace(function, arrays, ())
     except (TypeError, ValueError, IndexError):
         return False
-    return [each.shape for each in traced.out_avals] == [()] and not any(
-        math.prod(each.invars[0].aval.shape) == 1
-        for each in _equations(traced.jaxpr)
-        if each.primitive.name.startswith(("reduce_", "arg", "cum", "sort"))
+    reduces_one_number = any(
+        math.prod(_shape(equation.invars[0])) == 1
+        for equation in _equations(traced.jaxpr)
+        if equation.primitive.name.startswith(("reduce_", "arg", "cum", "sort"))
     )
+    return list(map(_shape, traced.jaxpr.outvars)) == [()] and not reduces_one_number
 
 
-def refuse_truth_value(value: Any) -> None:
+def refuse_truth_value(value: ArrayLike) -> None:
+    """Refuse a limit state that is a condition, and so has no slope to follow."""
     if jnp.result_type(value) == jnp.bool_:
         raise InputError(
             "the function returns only true or false: return a quantity, such as R - E, which "
@@ -86,25 +93,27 @@ def refuse_truth_value(value: Any) -> None:
         )
 
 
-def _is_array(x: Any) -> bool:
+def _is_array(x: object) -> TypeGuard[np.ndarray | jax.Array]:
     return isinstance(x, np.ndarray | jax.Array) and x.ndim > 0 and x.dtype != object
 
 
-def _without(arguments: Mapping[str, Any], names: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: x for name, x in arguments.items() if name not in names}
+def _shape(variable: Var | Literal) -> tuple[int, ...]:
+    return getattr(variable.aval, "shape", ())
 
 
-def _trace(function: Callable[..., Any], arrays: Mapping[str, Any], shape: tuple[int, ...]) -> Any:
+def _trace(
+    function: Callable[..., object], arrays: Mapping[str, ArrayLike], shape: tuple[int, ...]
+) -> ClosedJaxpr:
     shapes = {name: jax.ShapeDtypeStruct(shape, jnp.result_type(x)) for name, x in arrays.items()}
     return jax.make_jaxpr(lambda values: function(**values))(shapes)
 
 
-def _equations(jaxpr: Any) -> Iterator[Any]:
-    """Loops are not entered: a solver may well run until all samples have converged."""
+def _equations(jaxpr: Jaxpr) -> Iterator[JaxprEqn]:
+    """Yield the equations outside loops: a solver may well run until all samples converge."""
     for equation in jaxpr.eqns:
         inner = equation.params.get("branches") or [equation.params.get("call_jaxpr")]
         inner = [equation.params["jaxpr"]] if equation.primitive.name == "jit" else inner
         if inner[0] is None:
             yield equation
-        for each in filter(None, inner):
-            yield from _equations(getattr(each, "jaxpr", each))
+        for body in filter(None, inner):
+            yield from _equations(getattr(body, "jaxpr", body))

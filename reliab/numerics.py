@@ -31,14 +31,15 @@ def in_float64(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def polynomial(x: Array, coefficients: Sequence[float]) -> Array:
-    """Horner's rule, unrolled; the constant term comes first."""
+    """Return a polynomial's value by Horner's rule, unrolled. The constant term comes first."""
     total = jnp.full_like(x, coefficients[-1])
     for coefficient in reversed(coefficients[:-1]):
         total = total * x + coefficient
     return total
 
 
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD  # √½ as a float64
+# The argument is below 0.172, so the eleventh term would be 2e-17 of the first.
 _ATANH_SERIES = [2 / (2 * k + 1) for k in range(10)]
 
 
@@ -58,7 +59,7 @@ _log64.defjvps(lambda tangent, _, x: tangent / x)
 
 
 def log(x: ArrayLike) -> Array:
-    """The natural logarithm, to a few units in the last place.
+    """Return the natural logarithm, to a few units in the last place.
 
     XLA's float64 logarithm is a scalar library call, which slows the whole loop around it.
     """
@@ -67,5 +68,5 @@ def log(x: ArrayLike) -> Array:
 
 
 def power(x: ArrayLike, exponent: ArrayLike) -> Array:
-    """x ** exponent for x ≥ 0, several times faster than `**` or `cbrt`."""
+    """Return x ** exponent for x ≥ 0, several times faster than `**` or `cbrt`."""
     return jnp.exp(exponent * log(x))

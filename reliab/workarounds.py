@@ -17,9 +17,13 @@ import functools
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, TypeVar
 
 import jax
+from jax.extend.core import Primitive
+from jax.interpreters.mlir import LoweringRuleContext
+
+T = TypeVar("T")
 
 FIRST_SOUND_JAX = (0, 12)
 
@@ -32,9 +36,9 @@ def applied() -> AbstractContextManager[None]:
     return _APPLIED(True)
 
 
-def _without_ynnpack(get_compile_options: Callable[..., Any]) -> Callable[..., Any]:
+def _without_ynnpack(get_compile_options: Callable[..., T]) -> Callable[..., T]:
     @functools.wraps(get_compile_options)
-    def options(*args: Any, **keywords: Any) -> Any:
+    def options(*args: object, **keywords: Any) -> T:
         if _APPLIED.value:
             given = keywords.get("env_options_overrides") or {}
             keywords["env_options_overrides"] = {
@@ -46,16 +50,16 @@ def _without_ynnpack(get_compile_options: Callable[..., Any]) -> Callable[..., A
     return options
 
 
-def _one_matrix_at_a_time(primitive: Any, rule: Callable[..., Any]) -> Callable[..., Any]:
-    """A lowering rule that turns a batch of matrices into a loop."""
+def _one_matrix_at_a_time(primitive: Primitive, rule: Callable[..., T]) -> Callable[..., T]:
+    """Return a lowering rule that turns a batch of matrices into a loop."""
     from jax.interpreters import mlir
 
-    def lower(context: Any, *operands: Any, **parameters: Any) -> Any:
-        batch = max((each.shape for each in context.avals_in), key=len)[:-2]
+    def lower(context: LoweringRuleContext, *operands: object, **parameters: object) -> T:
+        batch = max((getattr(x, "shape", ()) for x in context.avals_in), key=len)[:-2]
         if not _APPLIED.value or math.prod(batch) <= 1:
             return rule(context, *operands, **parameters)
 
-        def loop(*arrays: jax.Array) -> Any:
+        def loop(*arrays: jax.Array) -> object:
             rows = [x.reshape(math.prod(batch), *x.shape[len(batch) :]) for x in arrays]
             results = jax.lax.map(lambda row: primitive.bind(*row, **parameters), rows)
             return jax.tree.map(lambda x: x.reshape(*batch, *x.shape[1:]), results)

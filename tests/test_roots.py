@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import lambertw
 
-from reliab.roots import bracketed_root
+from reliab.roots import bracketed_root, increasing_root
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -19,16 +19,16 @@ def cube_root(a, lower=0.0, upper=10.0, steps=100):
 @pytest.mark.parametrize(("dtype", "rtol"), [(np.float64, 1e-13), (np.float32, 3e-6)])
 def test_finds_lambert_w_in_either_precision(dtype, rtol):
     a = np.geomspace(1e-3, 1e6, 500, dtype=dtype)
-    found = jax.jit(lambda a: bracketed_root(lambda x: x * jnp.exp(x) - a, 0, 20))(a)
-    assert found.dtype == dtype
-    np.testing.assert_allclose(found, lambertw(a.astype(float)).real, rtol=rtol)
+    roots = jax.jit(lambda a: bracketed_root(lambda x: x * jnp.exp(x) - a, 0, 20))(a)
+    assert roots.dtype == dtype
+    np.testing.assert_allclose(roots, lambertw(a.astype(float)).real, rtol=rtol)
 
 
 @given(st.floats(-5, 5), st.floats(1e-6, 1e3), st.floats(1e-6, 1e3), st.booleans())
 def test_any_bracket_in_either_order(root, below, above, swap):
     ends = [root - below, root + above]
-    found = cube_root(root**3, *(ends[::-1] if swap else ends), 200)
-    assert found == pytest.approx(root, rel=1e-12, abs=1e-14)
+    roots = cube_root(root**3, *(ends[::-1] if swap else ends), 200)
+    assert roots == pytest.approx(root, rel=1e-12, abs=1e-14)
 
 
 def test_a_smooth_residual_takes_few_steps():
@@ -36,9 +36,9 @@ def test_a_smooth_residual_takes_few_steps():
 
 
 def test_failures_are_nan_and_leave_the_others_alone():
-    found = cube_root(np.array([8.0, 1e4, -1.0, np.nan, 0.0, 1000.0]))
-    np.testing.assert_allclose(found, [2, np.nan, np.nan, np.nan, 0, 10], rtol=1e-13)
-    assert found[0] == cube_root(np.full(6, 8.0))[0]
+    roots = cube_root(np.array([8.0, 1e4, -1.0, np.nan, 0.0, 1000.0]))
+    np.testing.assert_allclose(roots, [2, np.nan, np.nan, np.nan, 0, 10], rtol=1e-13)
+    assert roots[0] == cube_root(np.full(6, 8.0))[0]
 
 
 @pytest.mark.parametrize("upper", [np.nan, np.inf])
@@ -62,16 +62,16 @@ def test_kinks_and_an_infinite_end():
 
 
 def test_bounds_broadcast_with_the_closure():
-    found = cube_root(np.array([1.0, 8.0, 27.0]), upper=np.array([[2.5], [4.0]]))
-    np.testing.assert_allclose(found, [[1, 2, np.nan], [1, 2, 3]], rtol=1e-13)
+    roots = cube_root(np.array([1.0, 8.0, 27.0]), upper=np.array([[2.5], [4.0]]))
+    np.testing.assert_allclose(roots, [[1, 2, np.nan], [1, 2, 3]], rtol=1e-13)
 
 
 @pytest.mark.parametrize("outer", [jax.jacfwd, jax.jacrev])
 @pytest.mark.parametrize("inner", [jax.jacfwd, jax.jacrev])
 def test_derivatives_to_second_order_ignore_the_bounds(outer, inner):
     first = inner(lambda a: cube_root(a, a / 100, a))
-    found = jax.jit(lambda a: (first(a), outer(first)(a)))(8.0)
-    np.testing.assert_allclose(found, [1 / 12, -1 / 144], rtol=1e-12)
+    roots = jax.jit(lambda a: (first(a), outer(first)(a)))(8.0)
+    np.testing.assert_allclose(roots, [1 / 12, -1 / 144], rtol=1e-12)
 
 
 def test_a_failure_has_no_derivative():
@@ -84,5 +84,15 @@ def test_roots_nest():
     def ninth_power(a):
         return bracketed_root(lambda y: cube_root(cube_root(y)) - a, 1.0, 900.0)
 
-    found = jax.jit(jax.value_and_grad(ninth_power))(2.0)
-    np.testing.assert_allclose(found, [512, 9 * 256], rtol=1e-11)
+    roots = jax.jit(jax.value_and_grad(ninth_power))(2.0)
+    np.testing.assert_allclose(roots, [512, 9 * 256], rtol=1e-11)
+
+
+def test_an_increasing_residual_without_a_root_gives_the_nearer_end():
+    def solve(a):
+        return increasing_root(lambda x: x**3 - a, jnp.ones_like(a), jnp.full_like(a, 10))
+
+    a = np.array([8.0, -1.0, 1e4, np.nan])
+    roots, slopes = jax.jit(lambda a: jax.jvp(solve, (a,), (np.ones(4),)))(a)
+    np.testing.assert_allclose(roots, [2, 1, 10, np.nan], rtol=1e-12)
+    assert slopes[0] == pytest.approx(1 / 12, rel=1e-12)

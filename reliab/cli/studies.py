@@ -85,7 +85,7 @@ def check(file: Path, overrides: list[str]) -> None:
 @in_float64
 def evaluate(text: str) -> None:
     """Print the value of an expression, and warn if a model is used outside its range."""
-    from reliab.study import limits
+    from reliab.models.validity import validity_warnings
     from reliab.study.expressions import check, dimensions
     from reliab.study.expressions.evaluate import Scope
     from reliab.study.expressions.parser import parse
@@ -94,7 +94,7 @@ def evaluate(text: str) -> None:
     check.check(expression, ())
     dimensions.measure(expression.root, {})
     value = float(Scope({}, observe=lambda *call: calls.append(call)).evaluate(expression))
-    for warning in (*(f"{slip}." for slip in expression.slips), *limits.outside(calls)):
+    for warning in (*(f"{slip}." for slip in expression.slips), *validity_warnings(calls)):
         warn(f"warning: {warning}")
     if not math.isfinite(value):
         raise InputError(f"the expression is {value}, not a finite number")

@@ -7,10 +7,11 @@ numbers outside its range of validity, it gives a `RuntimeWarning`.
 import importlib
 import pkgutil
 from collections.abc import Callable
-from typing import Any
 
-from reliab.models.checked import checked
+from jax import Array
+
 from reliab.models.registry import MODELS
+from reliab.models.validity import checked
 
 # Importing a module registers its models, so a new file needs no entry here.
 for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
@@ -19,7 +20,7 @@ for _module in pkgutil.walk_packages(__path__, f"{__name__}."):
 __all__ = sorted(MODELS)
 
 
-def __getattr__(name: str) -> Callable[..., Any]:
+def __getattr__(name: str) -> Callable[..., Array]:
     if name in __all__:
         return globals().setdefault(name, checked(MODELS[name]))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

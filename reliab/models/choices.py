@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 def choose(argument: str, given: str, options: Mapping[str, T]) -> T:
-    """The option that a text argument names, so that a misspelt one never passes for another."""
+    """Return the option that a text argument names, and refuse a misspelt one."""
     if given not in options:
         raise InputError(unknown(argument, str(given), options))
     return options[given]

@@ -51,15 +51,17 @@ def elastic_neutral_axis(
 
 
 def concrete_modulus(fc: Real | None, Ec: Real | None) -> Real:
+    """Return `Ec` if it is given, or else ACI 318's 4700 √fc."""
     return 4700 * jnp.sqrt(needed(fc, "fc", "unless 'Ec' is given")) if Ec is None else Ec
 
 
 def flexural_strength(fc: Real) -> Real:
+    """Return ACI 318's modulus of rupture, 0.62 √fc."""
     return 0.62 * jnp.sqrt(fc)
 
 
 def cube_from_either(fc: Real | None, cube: Real | None) -> Real:
-    """The cube strength, for a model that takes it directly or converts it from `fc`."""
+    """Return the cube strength, which is either given or converted from `fc`."""
     if cube is None:
         return cube_strength(fc=needed(fc, "fc", "unless 'cube' is given"))
     not_both(fc=fc, cube=cube)
@@ -67,6 +69,7 @@ def cube_from_either(fc: Real | None, cube: Real | None) -> Real:
 
 
 def prestress_force(Ap: Real | None, sigma_p: Real | None) -> Real:
+    """Return Ap σp, or 0 if both are left out."""
     if Ap is None and sigma_p is None:
         return 0.0
     return needed(Ap, "Ap", "with sigma_p") * needed(sigma_p, "sigma_p", "with Ap")

@@ -11,12 +11,12 @@ from reliab.models.shear.section import stirrup_stress
 
 
 def web_angle(name: str) -> Range:
-    """45° to 90°, rounded outwards so that 1.571 passes."""
+    """Return the range from 45° to 90°, rounded outwards so that 1.571 passes."""
     return Range(name, 0.785, 1.571)
 
 
 def strut_angle(name: str) -> Range:
-    """Up to 45°, which also catches an angle given in degrees."""
+    """Return the range up to 45°, which also catches an angle given in degrees."""
     return Range(name, 0, 0.786)
 
 

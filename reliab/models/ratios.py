@@ -19,12 +19,12 @@ def ratios(quantities: Mapping[str, Any]) -> dict[str, Any]:
     """Return every ratio that can be formed from a model's arguments or a table's columns."""
     known = {name: x for name, x in quantities.items() if not (x is None or isinstance(x, str))}
     known = {usual: known[name] for name, usual in _SPELLINGS.items() if name in known} | known
-    found = {}
+    formed = {}
     for label, (value, above, below) in _RATIOS.items():
         if known.keys() >= {*above, *below}:
             for name in above:
                 value = value * known[name]
             for name in below:
                 value = value / known[name]
-            found[label] = value
-    return found
+            formed[label] = value
+    return formed

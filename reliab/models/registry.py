@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar
 
+from jax.typing import ArrayLike
+
 from reliab.elementwise import elementwise
 from reliab.models.quantities import Real, Unit
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., ArrayLike])
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Range:
     note: str = ""
 
     def value(self, arguments: Mapping[str, Any]) -> Real | None:
-        """The bounded quantity, or None where it rests on an optional argument left out."""
+        """Return the bounded quantity, or None if it needs an argument that is left out."""
         if self.of is None:
             return arguments[self.name]
         given = {}
@@ -54,7 +56,7 @@ class Range:
 
 @dataclass(frozen=True)
 class Argument:
-    """`unit` is None where the model does not say; `choices` are those of a text argument."""
+    """A model's argument. `unit` is None if it is not declared; only text has `choices`."""
 
     name: str
     unit: str | None
@@ -65,6 +67,8 @@ class Argument:
 
 @dataclass(frozen=True)
 class Model:
+    """A registered function, with what `model` was told and what its signature declares."""
+
     name: str
     function: Callable[..., Any]
     source: str
@@ -75,14 +79,15 @@ class Model:
     corrections: tuple[str, ...]
     caution: str = ""
     has_solver: bool | None = None
-    """Whether a call iterates, which makes it costly. It is None where the model does not say."""
+    """Whether a call iterates, which makes it costly. None means that it may, or is not known."""
 
     @property
     def is_built_in(self) -> bool:
+        """Whether the model is part of reliab, and not a user's."""
         return _is_built_in(self.function)
 
 
-def _is_built_in(function: Callable[..., Any]) -> bool:
+def _is_built_in(function: Callable[..., object]) -> bool:
     return function.__module__.startswith("reliab.models.")
 
 
@@ -96,6 +101,7 @@ def model(
     valid: Sequence[Range] = (),
     corrections: Sequence[str] = (),
     caution: str = "",
+    has_solver: bool | None = False,
 ) -> Callable[[F], F]:
     """Register a pure JAX function under its own name, so that studies can call it.
 
@@ -108,6 +114,8 @@ def model(
         valid: The ranges outside which a study is warned.
         corrections: Misprints in the source that the function corrects.
         caution: Why the model needs a model factor. A study that uses it without one is told.
+        has_solver: True if every call iterates, and None if that depends on an option. False
+            counts only for built-in models, where a test holds it against the code.
     """
 
     def register(function: F) -> F:
@@ -130,20 +138,21 @@ def model(
             example=dict(example or {}),
             corrections=tuple(corrections),
             caution=caution,
+            has_solver=has_solver if _is_built_in(function) else has_solver or None,
         )
         return function
 
     return register
 
 
-def _argument(parameter: inspect.Parameter, hint: Any) -> Argument:
+def _argument(parameter: inspect.Parameter, hint: object) -> Argument:
     required = parameter.default is parameter.empty
     choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
     default = None if required else parameter.default
     return Argument(parameter.name, _unit(hint), required, default, choices)
 
 
-def _unit(hint: Any) -> str | None:
+def _unit(hint: object) -> str | None:
     if typing.get_origin(hint) is Annotated:
-        return next((m.symbol for m in hint.__metadata__ if isinstance(m, Unit)), None)
+        return next((m.symbol for m in typing.get_args(hint)[1:] if isinstance(m, Unit)), None)
     return next(filter(None, map(_unit, typing.get_args(hint))), None)

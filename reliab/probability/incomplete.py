@@ -1,6 +1,6 @@
 """The incomplete gamma and beta functions and their inverses, on the normal scale.
 
-JAX's own underflow in the far tails, have no inverses and lack the beta's shape derivatives.
+JAX's functions underflow in the far tails, and have no inverses or shape derivatives of the beta.
 These work on logarithms, with the continued fractions of DLMF 8.9 and 8.17(v). The variates
 are the logarithm of a gamma and the logit of a beta variable. Both have log-concave densities,
 so Newton's method on the logarithm of a tail converges from any start.
@@ -8,7 +8,6 @@ so Newton's method on the logarithm of a tail converges from any start.
 
 import abc
 from collections.abc import Callable
-from typing import Any
 
 import equinox as eqx
 import jax
@@ -30,19 +29,25 @@ from reliab.probability.tails import (
 MAX_SHAPE = 1e7
 """Beyond this, rounding may keep the inversion from settling, and it gives NaN."""
 
+# A fraction needs of the order of √shape terms, or some thousands at `MAX_SHAPE`. Newton's method
+# needs a handful of steps. These two limits only end a loop that would never settle.
 _MAX_TERMS = 100_000
 _MAX_NEWTON_STEPS = 100
+_FRACTION_TOLERANCE = 1e-16  # the rounding of float64
+_NEWTON_TOLERANCE = 1e-7  # the step that follows the test squares this error
+# From here on, the first term that Stirling's series omits, 691/(360360 z¹¹), is below 3e-16.
+_STIRLING_FROM = 15
 _STIRLING_SERIES = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188]
 
 
 def _stirling_error(z: Array) -> Array:
-    """ln Γ(z) less Stirling's formula: with it, large shapes cancel no digits."""
+    """Return ln Γ(z) less Stirling's formula. With it, large shapes cancel no digits."""
     direct = gammaln(z) - (z - 0.5) * jnp.log(z) + z - LOG_SQRT_2PI
-    return jnp.where(z < 15, direct, polynomial(1 / (z * z), _STIRLING_SERIES) / z)
+    return jnp.where(z < _STIRLING_FROM, direct, polynomial(1 / (z * z), _STIRLING_SERIES) / z)
 
 
 def _continued_fraction(numerator: Callable[[Array], Array], zero_at: Array) -> Array:
-    """1 + d₁/(1 + d₂/(1 + …)) by Steed's method, where dₙ = numerator(n).
+    """Return 1 + d₁/(1 + d₂/(1 + …)) by Steed's method, where dₙ = numerator(n).
 
     A whole-numbered shape makes dₙ vanish at n = `zero_at`. That ends the fraction but not its
     derivative, so convergence is judged by a `size` of the terms that passes over that factor.
@@ -58,7 +63,7 @@ def _continued_fraction(numerator: Callable[[Array], Array], zero_at: Array) -> 
 
     def unsettled(state: tuple[Array, ...]) -> Array:
         _, total, _, _, size, previous = state
-        return size + previous > 1e-16 * jnp.abs(total)
+        return size + previous > _FRACTION_TOLERANCE * jnp.abs(total)
 
     first = numerator(jnp.asarray(1.0))
     one = jnp.ones_like(first)
@@ -71,23 +76,26 @@ class Variate(eqx.Module):
     """A log-concave variate on the whole real line. Its leaves are its shape parameters."""
 
     @abc.abstractmethod
-    def log_pdf(self, y: Array) -> Array: ...
+    def log_pdf(self, y: Array) -> Array:
+        """Return the log density."""
 
     @abc.abstractmethod
     def tail_ratio(self, y: Array) -> tuple[Array, Array]:
-        """The density over the probability of one tail, and whether that is the upper one."""
+        """Return the density over the probability of one tail, and whether it is the upper."""
 
     @abc.abstractmethod
     def guess(self, u: Array) -> tuple[Array, Array | float]:
-        """A start for the inversion, and a ceiling for its steps."""
+        """Return a start for the inversion, and a ceiling for its steps."""
 
     def from_normal(self, u: Array) -> Array:
-        return self._widened(_from_normal, u)
+        """Return the value that is not exceeded with probability Φ(u)."""
+        return self._in_float64(_from_normal, u)
 
     def to_normal(self, y: Array) -> Array:
-        return self._widened(_to_normal, y)
+        """Return the inverse of `from_normal`."""
+        return self._in_float64(_to_normal, y)
 
-    def _widened(self, function: Callable[["Variate", Array], Array], x: Array) -> Array:
+    def _in_float64(self, function: Callable[["Variate", Array], Array], x: Array) -> Array:
         """Apply `function` in float64, to finite numbers only; infinities map to themselves."""
         leaves = jax.tree.leaves(self)
         shape = jnp.broadcast_shapes(x.shape, *map(jnp.shape, leaves))
@@ -98,6 +106,8 @@ class Variate(eqx.Module):
 
 
 class LogGamma(Variate):
+    """The logarithm of a gamma variable with a scale of 1."""
+
     shape: Array
 
     def log_pdf(self, y: Array) -> Array:
@@ -126,6 +136,8 @@ class LogGamma(Variate):
 
 
 class LogitBeta(Variate):
+    """The logit of a beta variable between 0 and 1."""
+
     a: Array
     b: Array
 
@@ -153,7 +165,7 @@ class LogitBeta(Variate):
 
 
 def _log_tails(variate: Variate, y: Array) -> tuple[Array, Array]:
-    """The logarithms of the probabilities below and above y."""
+    """Return the logarithms of the probabilities below and above y."""
     ratio, upper = variate.tail_ratio(y)
     near = variate.log_pdf(y) - jnp.log(ratio)
     far = log_complement(near)
@@ -175,8 +187,7 @@ def _from_normal(variate: Variate, u: Array) -> Array:
         below, above = _log_tails(variate, y)
         tail = jnp.where(u > 0, above, below)
         step = (tail - target) * jnp.exp(tail - variate.log_pdf(y))
-        # The error is squared by the step that follows this test.
-        unsettled = jnp.abs(tail - target) > 1e-7 * -target
+        unsettled = jnp.abs(tail - target) > _NEWTON_TOLERANCE * -target
         return jnp.minimum(jnp.where(u > 0, y + step, y - step), ceiling), unsettled, count + 1
 
     y, unsettled, _ = lax.while_loop(
@@ -188,7 +199,7 @@ def _from_normal(variate: Variate, u: Array) -> Array:
 
 
 def _drift(variate: Variate, tangent: Variate, y: Array, u: Array) -> Array:
-    """The change in u at a fixed y, when the shapes change by `tangent`."""
+    """Return the change in u at a fixed y, when the shapes change by `tangent`."""
     shapes, structure = jax.tree.flatten(variate)
     total = jnp.zeros_like(y)
     for index, dot in enumerate(jax.tree.leaves(tangent)):
@@ -206,7 +217,9 @@ def _drift(variate: Variate, tangent: Variate, y: Array, u: Array) -> Array:
     return total
 
 
-def _to_normal_jvp(primals: tuple[Variate, Array], dots: tuple[Any, Any]) -> tuple[Array, Array]:
+def _to_normal_jvp(
+    primals: tuple[Variate, Array], dots: tuple[Variate, Array]
+) -> tuple[Array, Array]:
     variate, y = primals
     u = _to_normal(variate, y)
     du = _drift(variate, dots[0], y, u)
@@ -215,7 +228,9 @@ def _to_normal_jvp(primals: tuple[Variate, Array], dots: tuple[Any, Any]) -> tup
     return u, du
 
 
-def _from_normal_jvp(primals: tuple[Variate, Array], dots: tuple[Any, Any]) -> tuple[Array, Array]:
+def _from_normal_jvp(
+    primals: tuple[Variate, Array], dots: tuple[Variate, Array]
+) -> tuple[Array, Array]:
     variate, u = primals
     y = _from_normal(variate, u)
     du = -_drift(variate, dots[0], y, u)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 from jax.typing import ArrayLike
@@ -10,14 +10,18 @@ from jax.typing import ArrayLike
 from reliab.errors import InputError, unknown
 from reliab.numerics import in_float64
 from reliab.probability.derived import Exp, Maximum
-from reliab.probability.distribution import Distribution
+from reliab.probability.distribution import Distribution, Parameter
 from reliab.probability.families import StudentT
 from reliab.probability.given import Given
+from reliab.probability.reduced import Reduced
 from reliab.probability.specification import distribution
 
 _KN_PER_M2 = 1e-3
 _KN_PER_M3 = 1e-6
 _M2 = 1e6
+
+_REFERENCE_AREA = 20 * _M2  # A0 of the source, for offices and residences
+_MIN_AREA = 0.01 * _M2  # 10 cm by 10 cm: a smaller floor area was probably meant in m²
 
 MAXIMUM_KEYS = ("years", "periods")
 
@@ -27,10 +31,11 @@ class NamedVariable:
     """A published distribution.
 
     Attributes:
-        unit: Of the variable; "1" for a pure number.
+        unit: The variable's unit, which is "1" for a pure number.
+        make: Returns the distribution from the checked arguments.
         arguments: The unit of each argument. All are required, and positive.
-        characteristic: The declared characteristic value from the arguments, if there is one.
-        occurrences: For a load at one time: how many values it takes in so many years.
+        characteristic: Returns the characteristic value from the arguments, if there is one.
+        occurrences: For a load at one time, returns how many values it takes in so many years.
     """
 
     description: str
@@ -38,17 +43,17 @@ class NamedVariable:
     unit: str
     make: Callable[[Given], Distribution] = field(repr=False)
     arguments: Mapping[str, str] = field(default_factory=dict)
-    characteristic: Callable[..., Any] | None = None
-    occurrences: Callable[[Any], Any] | None = None
+    characteristic: Callable[..., ArrayLike] | None = None
+    occurrences: Callable[[Parameter], Parameter] | None = None
 
     @property
     def keys(self) -> dict[str, str]:
-        """The arguments, and those that make a load's maximum."""
+        """The unit of each argument, including those that make a load's maximum."""
         return {**self.arguments, **dict.fromkeys(MAXIMUM_KEYS if self.occurrences else (), "1")}
 
     @in_float64
     def build(self, **arguments: ArrayLike) -> Distribution:
-        """The distribution. A wrong argument raises `InputError`, or gives NaN if it is traced."""
+        """Return the distribution. A wrong argument raises `InputError`, or gives NaN if traced."""
         for key in arguments:
             if key not in self.keys:
                 raise InputError(unknown("argument", key, self.keys), key)
@@ -59,10 +64,12 @@ class NamedVariable:
         given = Given(arguments)
         for key, value in given.items():
             given.require((value > 0) & (value < np.inf), key, "must be positive, not {}", value)
-        result: Any = self.make(given)  # every load is `Reduced`, as `Maximum` needs
-        if self.occurrences and "years" in given:
-            result = Maximum(result, self.occurrences(given["years"]))
-        return given.guard(Maximum(result, given["periods"]) if "periods" in given else result)
+        result = self.make(given)
+        if self.occurrences and given.keys() & MAXIMUM_KEYS:
+            assert isinstance(result, Reduced)
+            periods = self.occurrences(given["years"]) if "years" in given else given["periods"]
+            result = Maximum(result, periods)
+        return given.guard(result)
 
 
 def _source(part: int, chapter: str) -> str:
@@ -89,9 +96,12 @@ def _wind_factor(what: str, mean: float, covs: str) -> NamedVariable:
 
 
 def _about_nominal(
-    description: str, source: str, unit: str, moments: Callable[[Any, Any], tuple[Any, Any]]
+    description: str,
+    source: str,
+    unit: str,
+    moments: Callable[[Parameter, ModuleType], tuple[Parameter, Parameter]],
 ) -> NamedVariable:
-    """A normal variable, whose mean and std are `moments(nominal, array module)`."""
+    """Return a normal variable whose mean and std are `moments(nominal, array module)`."""
 
     def make(given: Given) -> Distribution:
         mean, std = moments(given["nominal"], given.xp)
@@ -103,7 +113,7 @@ def _about_nominal(
 
 
 def _cylinder_strength(kind: str, priors: Mapping[int, tuple[float, int, float]]) -> NamedVariable:
-    """ln f = m + s √(1 + 1/n) T, with (m, n, s) by grade and 10 degrees of freedom."""
+    """Return f, where ln f = m + s √(1 + 1/n) T, with (m, n, s) by grade and T of 10 df."""
     grades = ", ".join(map(str, priors))
 
     def make(given: Given) -> Distribution:
@@ -127,8 +137,10 @@ def _sustained_load(
 ) -> NamedVariable:
     def make(given: Given) -> Distribution:
         area = given["area"]
-        given.require(area >= 0.01 * _M2, "area", "is only {} mm²; did you mean m²?", area)
-        variance = sigma_v**2 + sigma_u**2 * given["kappa"] * given.xp.minimum(20 * _M2 / area, 1)
+        given.require(area >= _MIN_AREA, "area", "is only {} mm²; did you mean m²?", area)
+        variance = sigma_v**2 + sigma_u**2 * given["kappa"] * given.xp.minimum(
+            _REFERENCE_AREA / area, 1
+        )
         return distribution("gamma", mean=mean * _KN_PER_M2, std=variance**0.5 * _KN_PER_M2)
 
     return NamedVariable(

@@ -7,13 +7,15 @@ one-dimensional quadrature, and is as sound at r = ±1 as anywhere.
 
 import functools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from types import ModuleType
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
+from jaxtyping import Float, Int
 
 from reliab.errors import Faults, InputError, unknown
 from reliab.numerics import in_float64
@@ -22,16 +24,31 @@ from reliab.roots import increasing_root
 
 Pairs = Sequence[tuple[str, str, ArrayLike]]
 
+T = TypeVar("T")
+
+# Time and memory grow with the square of this number, and with its cube to factorise. It is a
+# judgement that keeps the check of a study within seconds.
 MAX_CORRELATED = 300
 
-_LAST: dict[Any, Any] = {}
-_TERMS = 200
-_ROUNDING = 1e-12
+_TERMS = 200  # enough to match the closed form for lognormals with CoVs up to 3 within 1e-10
+_ROUNDING = 1e-12  # a generous bound on the rounding of a sum of that many terms
+_MAX_CORRELATION = 1 - 1e-9  # anything closer to 1 is a perfect correlation, up to rounding
+
+
+class _Conversion(NamedTuple):
+    """Each pair's correlation in normal space, and the Pearson correlations that it can reach."""
+
+    normal: Float[Array, "*sweep pairs"]
+    lowest: Float[Array, "*sweep pairs"]
+    highest: Float[Array, "*sweep pairs"]
+
+
+_LAST_CONVERSION: dict[object, _Conversion] = {}
 
 
 @functools.cache
 def _hermite_transform() -> tuple[np.ndarray, np.ndarray]:
-    """Gauss's nodes, and the matrix from values there to the coefficients from a₁ on."""
+    """Return Gauss's nodes, and the matrix from values there to the coefficients from a₁ on."""
     nodes, weights = np.polynomial.hermite_e.hermegauss(_TERMS)
     rows = [weights / weights.sum(), weights / weights.sum() * nodes]
     for k in range(1, _TERMS - 1):
@@ -39,15 +56,16 @@ def _hermite_transform() -> tuple[np.ndarray, np.ndarray]:
     return nodes, np.array(rows[1:])
 
 
-def _coefficients(marginals: Sequence[Distribution]) -> Any:
-    """Return (terms, …, marginals), scaled to unit variance; NaN if the variance is infinite."""
-    xp = jnp if traced(marginals) else np
-    x = xp.stack(xp.broadcast_arrays(*(_now(_at_nodes, each) for each in marginals)), axis=-2)
+def _coefficients(marginals: Sequence[Distribution]) -> Float[Array, "terms *sweep marginals"]:
+    """Return the Hermite coefficients at unit variance, or NaN if the variance is infinite."""
+    xp: ModuleType = jnp if traced(marginals) else np
+    at_nodes = [_eagerly(_at_nodes, marginal) for marginal in marginals]
+    x = xp.stack(xp.broadcast_arrays(*at_nodes), axis=-2)
     a = x @ _hermite_transform()[1].T
     return xp.moveaxis(a / xp.sqrt((a * a).sum(axis=-1, keepdims=True)), -1, 0)
 
 
-def _now(function: Callable[..., Any], *arguments: Any) -> Any:
+def _eagerly(function: Callable[..., T], *arguments: object) -> T:
     """Compute at once if all is known, so that no kernel has to compile or repeat the work."""
     if traced(arguments):
         return function(*arguments)
@@ -62,13 +80,13 @@ def _at_nodes(marginal: Distribution) -> Array:
 
 
 @compiled
-def _convert(a: Array, places: Array, rho: Array) -> tuple[Array, Array, Array]:
-    """Return each pair's normal-space correlation, and the lowest and highest ρ it can reach."""
+def _convert(a: Array, places: Array, rho: Array) -> _Conversion:
+    """Solve Mehler's series for each pair, from the Hermite coefficients `a`."""
     first, second = places.astype(int)
     one = jnp.ones(jnp.broadcast_shapes((*a.shape[1:-1], 1), rho.shape), a.dtype)
 
     def pearson(r: Array) -> Array:
-        """By Horner's rule. The products of all terms and pairs at once would be too many."""
+        """Return ρ(r) by Horner's rule, as all terms of all pairs would fill the memory."""
 
         def add(total: Array, terms: Array) -> tuple[Array, None]:
             return (total + terms[..., first] * terms[..., second]) * r, None
@@ -78,13 +96,13 @@ def _convert(a: Array, places: Array, rho: Array) -> tuple[Array, Array, Array]:
     lowest, highest = pearson(-one), pearson(one)
     r = increasing_root(lambda r: pearson(r) - rho, -one, one)
     reachable = (rho >= lowest - _ROUNDING) & (rho <= highest + _ROUNDING)
-    return jnp.where(reachable, r, jnp.nan), lowest, highest
+    return _Conversion(jnp.where(reachable, r, jnp.nan), lowest, highest)
 
 
 def _converted(
     marginals: Mapping[str, Distribution], pairs: Pairs
-) -> tuple[tuple[str, ...], np.ndarray, Any]:
-    """Return the correlated names, each pair's two places among them, and what `_convert` gives."""
+) -> tuple[tuple[str, ...], Int[np.ndarray, "2 pairs"], _Conversion]:
+    """Return the correlated names, each pair's two places among them, and the conversion."""
     paired = {name for pair in pairs for name in pair[:2]}
     names = {name: i for i, name in enumerate(n for n in marginals if n in paired)}
     places = np.array([(names[first], names[second]) for first, second, _ in pairs]).T
@@ -93,13 +111,13 @@ def _converted(
         return tuple(names), places, _convert(a, places, rho)
     # Each kernel of a study asks again for the same conversion.
     key = tuple((x.shape, x.tobytes()) for x in (a, places, rho))
-    if key not in _LAST:
-        _LAST.clear()
-        _LAST[key] = _now(_convert, a, places, rho)
-    return tuple(names), places, _LAST[key]
+    if key not in _LAST_CONVERSION:
+        _LAST_CONVERSION.clear()
+        _LAST_CONVERSION[key] = _eagerly(_convert, a, places, rho)
+    return tuple(names), places, _LAST_CONVERSION[key]
 
 
-def _stacked(values: Sequence[Any]) -> Any:
+def _stacked(values: Sequence[ArrayLike]) -> Array | np.ndarray:
     """Return the values along a last axis. Of very many, usually only a few are traced."""
     known = [np.asarray(0.0 if traced(x) else x, float) for x in values]
     shape = np.broadcast_shapes(*{x.shape for x in known})
@@ -111,20 +129,20 @@ def _stacked(values: Sequence[Any]) -> Any:
 
 @in_float64
 def normal_correlation(a: Distribution, b: Distribution, rho: ArrayLike) -> Array:
-    """The correlation in normal space that gives Pearson's `rho`; NaN if there is none."""
-    return _converted({"a": a, "b": b}, [("a", "b", rho)])[2][0][..., 0]
+    """Return the correlation in normal space that gives Pearson's `rho`, or NaN if none does."""
+    return _converted({"a": a, "b": b}, [("a", "b", rho)])[2].normal[..., 0]
 
 
 @in_float64
 def cholesky(marginals: Mapping[str, Distribution], pairs: Pairs) -> tuple[tuple[str, ...], Array]:
-    """The correlated names, in the order of `marginals`, and their lower factor in normal space.
+    """Return the correlated names, in the order of `marginals`, and their lower Cholesky factor.
 
-    The factor is NaN where `check_correlation` would refuse the values.
+    The factor is that in normal space. It is NaN where `check_correlation` would refuse the values.
     """
     if not pairs:
         return (), jnp.zeros((0, 0))
     names, places, (r, _, _) = _converted(marginals, pairs)
-    return names, jnp.asarray(_now(_factor, np.eye(len(names)), places, r))
+    return names, jnp.asarray(_eagerly(_factor, np.eye(len(names)), places, r))
 
 
 @compiled
@@ -149,13 +167,13 @@ def check_correlation(marginals: Mapping[str, Distribution], pairs: Pairs) -> No
     faulty = {fault.place[0] for fault in faults}
     if sound := [i for i in range(len(pairs)) if i not in faulty]:
         names, places, converted = _converted(marginals, [pairs[i] for i in sound])
-        r, lowest, highest = (x.reshape(-1, len(sound)).T for x in converted)
-        for k in np.flatnonzero(~(np.abs(r) <= 1 - 1e-9).all(axis=1)):
+        r, lowest, highest = (np.reshape(x, (-1, len(sound))).T for x in converted)
+        for k in np.flatnonzero(~(np.abs(r) <= _MAX_CORRELATION).all(axis=1)):
             pair = pairs[sound[k]]
             faults.add(_fault_of_value(marginals, pair, r[k], lowest[k], highest[k]), sound[k])
     faults.raise_any()
     if pairs:
-        _check_definite(len(names), places, pairs, converted[0])
+        _check_definite(len(names), places, pairs, np.asarray(converted.normal))
 
 
 def _fault_of_pair(
@@ -201,20 +219,20 @@ def _check_definite(count: int, places: np.ndarray, pairs: Pairs, converted: np.
     first, second = places
 
     def weakest(values: np.ndarray) -> tuple[float, int]:
-        """The smallest eigenvalue, and the pair that does most to lower it."""
+        """Return the smallest eigenvalue, and the pair that does most to lower it."""
         entries = values.reshape(-1, len(pairs))
         matrices = np.tile(np.eye(count), (len(entries), 1, 1))
         matrices[:, first, second] = matrices[:, second, first] = entries
         eigenvalues, vectors = np.linalg.eigh(matrices)
         worst = eigenvalues[:, 0].argmin()
         v = vectors[worst, :, 0]
-        effects = np.round(2 * entries[worst] * v[first] * v[second], 9)
+        effects = np.round(2 * entries[worst] * v[first] * v[second], 9)  # ties go to the first
         return eigenvalues[worst, 0], int(effects.argmin())
 
     smallest, index = weakest(converted)
     if smallest > _ROUNDING:
         return
-    given, _ = weakest(_stacked([rho for _, _, rho in pairs]))
+    given, _ = weakest(np.asarray(_stacked([rho for _, _, rho in pairs])))
     if given <= _ROUNDING:
         raise InputError(
             "the correlations contradict each other: their matrix is not positive definite "

@@ -63,18 +63,3 @@ def of_models(calls: Calls) -> Iterator[tuple[Limit, Any]]:
                 complaint = f"{model.name} is used outside its range of validity ({valid})"
                 ends = valid.lower, valid.upper
                 yield Limit(complaint, valid.name, *ends, valid.note, is_of_model=True), value
-
-
-def outside(calls: Calls) -> list[str]:
-    """Return a sentence for each range of validity that the tests in a table leave."""
-    found = []
-    for limit, values in of_models(calls):
-        values = np.atleast_1d(np.asarray(values, float))
-        below, above = limit.beyond(values)
-        ends = [f"{f(values[side]):.4g}" for f, side in ((min, below), (max, above)) if side.any()]
-        if ends:
-            count = (below | above).sum()
-            where = f", in {count} of {values.size} tests" if values.size > 1 else ""
-            sentence = f"{limit.complaint}: {limit.subject} reaches {' and '.join(ends)}{where}."
-            found.append(f"{sentence} {limit.note}".rstrip())
-    return list(dict.fromkeys(found))

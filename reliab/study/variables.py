@@ -21,7 +21,15 @@ from reliab.probability import specification
 from reliab.probability.distribution import Distribution
 from reliab.probability.families import FAMILIES
 from reliab.probability.named import NAMED
-from reliab.study.expressions.dimensions import FACTOR, PURE, UNKNOWN, Measure, declared, measure
+from reliab.study.expressions.dimensions import (
+    FACTOR,
+    PURE,
+    UNKNOWN,
+    Measure,
+    axes,
+    declared,
+    measure,
+)
 from reliab.study.expressions.numbers import infinity
 from reliab.study.expressions.parser import NAME, RESERVED, parse
 from reliab.study.expressions.syntax import Expression, Literal
@@ -129,27 +137,33 @@ class Random(_DistributionKeys):
                 faults.add(f"{key} is a pure number, but this is {own}", key)
         if unit_key is None:
             faults.raise_any()
-            return self._measure_without_unit(quantities, location) if location else UNKNOWN
+            unit = self._measure_without_unit(quantities, location) if location else UNKNOWN
+            return unit.over(_axes(self.given, names))
         unit, written = measures[unit_key], self.given[unit_key]
         for key, own in quantities.items():
             if own.clashes(unit):
-                hint = f"; {_USE_COV}" if key == "std" and own == PURE else ""
+                hint = f"; {_USE_COV}" if key == "std" and own.is_pure else ""
                 faults.add(f"{unit_key} is {unit}, but this is {own}{hint}", key)
             elif bare[key] and (key != location or not _in_base_units(written)):
                 faults.add(f"{unit_key} is {written}, so {self.given[key]} needs a unit too", key)
         faults.raise_any()
-        return unit
+        return unit.over(_axes(self.given, names))
 
     def _measure_without_unit(self, quantities: Mapping[str, Measure], location: str) -> Measure:
         """Return whether the variable looks like a factor, and warn of a std in per cent."""
         centre = self.given[location].root
-        if centre != Literal(1.0) and quantities[location] != PURE:
+        if centre != Literal(1.0) and not quantities[location].is_pure:
             for key in ("std", "scale"):
-                if quantities.get(key) == PURE:
+                if key in quantities and quantities[key].is_pure:
                     caution(WarningCode.STD_AS_SHARE_OF_MEAN(value=str(self.given[key])), key)
         if isinstance(centre, Literal) and _SMALLEST_FACTOR <= centre.value <= _LARGEST_FACTOR:
             return FACTOR
         return UNKNOWN
+
+
+def _axes(given: Mapping[str, Expression], names: Mapping[str, Measure]) -> set[str]:
+    """Return the axes of a variable, which are those of its keys."""
+    return {axis for value in given.values() for axis in axes(value.root, names)}
 
 
 def _in_base_units(expression: Expression) -> bool:
@@ -199,7 +213,7 @@ class Named(Spec):
             if wanted.clashes(actual):
                 faults.add(f"must be {wanted}, but is {actual}", key)
         faults.raise_any()
-        return declared(model.unit)
+        return declared(model.unit).over(_axes(self.given, names))
 
 
 class Inferred(Spec):
@@ -218,7 +232,7 @@ class Inferred(Spec):
 
     def measure(self, names: Mapping[str, Measure], bare: Mapping[str, bool]) -> Measure:
         """Return the unit: a model factor is a pure number, and a coefficient's is unknown."""
-        return UNKNOWN if self.parameter else PURE
+        return (UNKNOWN if self.parameter else PURE).over(_axes(self.given, names))
 
 
 Uncertain = Random | Named | Inferred

@@ -58,10 +58,14 @@ class WarningCode(Code):
         "uncertain within a range, use a uniform distribution.",
     )
     CALL_OUTSIDE_VALIDITY = Entry(
-        _INVALID + " {values:.4g}.{note}",
+        _INVALID + " {value:.4g}.{note}",
         "Check the units of the arguments. If they are right, choose a model that covers them.",
     )
     TESTS_OUTSIDE_VALIDITY = Entry(
-        _INVALID + " {values:.4g}, in {count} of {total} tests.{note}",
+        _INVALID + " {value:.4g}, in {count} of {total} tests.{note}",
+        "Leave those tests out with `where`, unless you mean to calibrate the model for them too.",
+    )
+    TESTS_ON_BOTH_SIDES_OF_VALIDITY = Entry(
+        _INVALID + " {lowest:.4g} and {highest:.4g}, in {count} of {total} tests.{note}",
         "Leave those tests out with `where`, unless you mean to calibrate the model for them too.",
     )

@@ -8,6 +8,7 @@ import pytest
 
 from reliab import models
 from reliab.models.registry import MODELS
+from reliab.models.validity import validity_warnings
 
 BUILT_IN = [m for m in MODELS.values() if m.is_built_in]
 ANGLES = [(m.name, n) for m in BUILT_IN for n, a in m.arguments.items() if a.unit == "rad"]
@@ -114,3 +115,20 @@ def test_a_bar_stress_that_would_split_the_cover(name):
     assert ranges_left(name, **bar, sigma_s=380) == []
     assert len(ranges_left(name, **bar, sigma_s=500)) == 1
     assert len(ranges_left(name, **bar, sigma_s=380, bond="other")) == 1
+
+
+@pytest.mark.parametrize(
+    ("fc", "ending"),
+    [
+        (100.0, "fc reaches 100."),
+        (np.array([30, 95, 100]), "fc reaches 100, in 2 of 3 tests."),
+        (np.array([8, 10, 30, np.nan]), "fc reaches 8, in 2 of 4 tests."),
+        (np.array([8, 30, 100]), "fc reaches 8 and 100, in 2 of 3 tests."),
+    ],
+)
+def test_a_table_that_leaves_a_range_is_told_once_how_far(fc, ending):
+    model = MODELS["ec2_2004_shear"]
+    call = model, {n: a.default for n, a in model.arguments.items()} | model.example | {"fc": fc}
+    assert list(map(str, validity_warnings([call, call]))) == [
+        f"ec2_2004_shear is used outside its range of validity (12 ≤ fc ≤ 90): {ending}"
+    ]

@@ -1,6 +1,7 @@
 """What every built-in model must do, checked at and around its example.
 
-Compiling is what costs time, so all the points of one call go through one compiled function.
+Compiling is what costs time, so all the points of one call go through one compiled function. The
+checks that share it are one test, as separate tests may run in separate processes.
 """
 
 import functools
@@ -108,6 +109,10 @@ class Call:
         """Traced on the single-precision grid, with 64-bit types on to show up any promotion."""
         return self.jitted.trace(*self.grid)
 
+    @property
+    def iterates(self):
+        return bool(re.search(r"\b(while|scan)\[", str(self.single.jaxpr)))
+
     @functools.cached_property
     def used(self):
         """Which numbers enter the computation at all: a text choice can leave some out."""
@@ -123,14 +128,17 @@ class Call:
         return f"{names}, first at the example with {changed}"
 
 
-def variants(model):
-    """Each use of the optional arguments, and each other text choice."""
-    yield from OPTIONAL.get(model.name, [])
-    if model.name.startswith(COSTLY):
-        return
+def other_choices(model):
     for name, argument in model.arguments.items():
         usual = model.example.get(name, argument.default)
         yield from ({name: choice} for choice in argument.choices if choice != usual)
+
+
+def variants(model):
+    """Each use of the optional arguments, and each other text choice."""
+    yield from OPTIONAL.get(model.name, [])
+    if not model.name.startswith(COSTLY):
+        yield from other_choices(model)
 
 
 EXAMPLES = [Call(model, {}) for model in BUILT_IN.values()]
@@ -187,18 +195,14 @@ def test_example_is_valid(call):
         assert value is None or limits.lower <= value <= limits.upper, str(limits)
 
 
-@every_call
-@pytest.mark.slow
-def test_is_finite_under_jit_and_vmap(call):
+def check_is_finite_under_jit_and_vmap(call):
     values = call.results["points"]
     assert values.dtype == np.float64
     assert np.isfinite(values[:NEAR]).all()
     assert np.isfinite(values).mean() > 0.5  # some far points are impossible, such as d > h
 
 
-@every_call
-@pytest.mark.slow
-def test_gradients_equal_finite_differences(call):
+def check_gradients_equal_finite_differences(call):
     values, gradients = call.results["points"][:, None], call.results["gradients"]
     infinite = np.isfinite(values) & ~np.isfinite(gradients)
     assert not infinite.any(), call.describe(infinite)
@@ -211,22 +215,53 @@ def test_gradients_equal_finite_differences(call):
     assert not wrong.any(), call.describe(wrong)
 
 
-@every_call
-@pytest.mark.slow
-def test_nan_in_gives_nan_out(call):
+def check_nan_in_gives_nan_out(call):
     swallowed = ~np.isnan(call.results["nan"]) & call.used
     assert not swallowed.any(), call.describe(swallowed)
 
 
-@every_call
-@pytest.mark.slow
-def test_broadcasts_in_single_precision(call):
+def check_broadcasts_in_single_precision(call):
     single = call.single.lower().compile(quick_options())(*call.grid)
     double = call.results["grid"]
     assert single.dtype == np.float32
     np.testing.assert_allclose(
         np.broadcast_to(single, double.shape), double, rtol=2e-4, atol=1e-5 * abs(double[0, 0])
     )
+
+
+def check_takes_python_numbers(call):
+    value = run_once(lambda: call.model.function(**call.given))
+    assert float(value) == pytest.approx(call.results["points"][0], rel=1e-10)
+
+
+def check_each_argument_may_have_an_axis_of_its_own(call):
+    shapes = 1 + np.eye(len(call.names), dtype=int)
+    result = jax.eval_shape(call, *(np.empty(shape) for shape in shapes))
+    assert result.shape == tuple(1 + call.used)
+
+
+def check_forward_mode_agrees_in_single_precision(call):
+    points = call.points[1:NEAR].astype(np.float32)  # the example itself may sit on a kink
+    with jax.enable_x64(False):
+        single = run_once(jax.vmap(jax.jacfwd(lambda x: call(*x))), points)
+    scale = points / (abs(call.results["points"][0]) or 1.0)
+    assert np.isfinite(single).all()
+    np.testing.assert_allclose(
+        single * scale, call.results["gradients"][1:NEAR] * scale, rtol=1e-3, atol=1e-3
+    )
+
+
+@every_call
+@pytest.mark.slow
+def test_compiled(call):
+    check_is_finite_under_jit_and_vmap(call)
+    check_gradients_equal_finite_differences(call)
+    check_nan_in_gives_nan_out(call)
+    check_broadcasts_in_single_precision(call)
+    if call in EXAMPLES:
+        check_takes_python_numbers(call)
+        check_each_argument_may_have_an_axis_of_its_own(call)
+        check_forward_mode_agrees_in_single_precision(call)
 
 
 @every_call
@@ -236,29 +271,11 @@ def test_lowers_for_cuda_without_the_host(call):
     assert not re.search(r"@\w*callback|stablehlo\.(infeed|outfeed|send)", exported.mlir_module())
 
 
+@every_model
 @pytest.mark.slow
-@every_example
-def test_takes_python_numbers(call):
-    value = run_once(lambda: call.model.function(**call.given))
-    assert float(value) == pytest.approx(call.results["points"][0], rel=1e-10)
-
-
-@pytest.mark.slow
-@every_example
-def test_each_argument_may_have_an_axis_of_its_own(call):
-    shapes = 1 + np.eye(len(call.names), dtype=int)
-    result = jax.eval_shape(call, *(np.empty(shape) for shape in shapes))
-    assert result.shape == tuple(1 + call.used)
-
-
-@pytest.mark.slow
-@every_example
-def test_forward_mode_agrees_in_single_precision(call):
-    points = call.points[1:NEAR].astype(np.float32)  # the example itself may sit on a kink
-    with jax.enable_x64(False):
-        single = run_once(jax.vmap(jax.jacfwd(lambda x: call(*x))), points)
-    scale = points / (abs(call.results["points"][0]) or 1.0)
-    assert np.isfinite(single).all()
-    np.testing.assert_allclose(
-        single * scale, call.results["gradients"][1:NEAR] * scale, rtol=1e-3, atol=1e-3
-    )
+def test_declares_whether_it_iterates(model):
+    calls = [call for call in (*EXAMPLES, *VARIANTS) if call.model is model]
+    if model.name.startswith(COSTLY):
+        calls += [Call(model, changes) for changes in other_choices(model)]
+    expected = {True, False} if model.has_solver is None else {model.has_solver}
+    assert {call.iterates for call in calls} == expected

@@ -17,7 +17,7 @@ from reliab.calibration.trends import slope
 from reliab.errors import Faults, InputError, Place, at, unknown
 from reliab.models.ratios import ratios
 from reliab.models.registry import Model
-from reliab.study import limits
+from reliab.models.validity import validity_warnings
 from reliab.study.context import Context
 from reliab.study.expressions.check import check, is_condition
 from reliab.study.expressions.dimensions import UNKNOWN, Measure, declared
@@ -261,7 +261,7 @@ class Tests:
         means = fit.values["parameters.mean"]
         values = {name: means.sel(parameter=name).item() for name in self.inferred}
         calls = self._calls(values, self.predicted)
-        found = [*self.rows.warnings, *limits.outside(calls)]
+        found = [*self.rows.warnings, *validity_warnings(calls)]
         bounds = sum(np.count_nonzero(self.rows.table.column(n).censoring) for n in self.bounded)
         if bounds and self.keys.censored is False:
             found.append(f"{bounds} bounds are taken as exact results, which biases the fit.")

@@ -46,7 +46,7 @@ def ec2_2004_bond_strength(
 
 
 def _confinement(phi: Real, cd: Real, Ast: Real, K: Real, pressure: Real, least: float) -> Array:
-    """α2 α3 α5; `least` is the transverse steel that does not count, in bar areas."""
+    """Return α2 α3 α5. `least` is the transverse steel that does not count, in bar areas."""
     by_cover = 1 - 0.15 * (cd - phi) / phi
     by_steel = 1 - K * (Ast / (math.pi / 4 * phi * phi) - least)
     by_pressure = 1 - 0.04 * pressure

@@ -269,7 +269,7 @@ class _Prism(NamedTuple):
     sr: Real
 
     def relief(self, position: Real) -> Array:
-        """The steel stress that the concrete has taken over."""
+        """Return the steel stress that the concrete has taken over."""
         behind, ahead = self._decays(position)
         return (1 - behind - ahead) / self._stiffening
 
@@ -286,7 +286,7 @@ class _Prism(NamedTuple):
         return _kappa_0(self.phi, self.bond_modulus, self.Es) * jnp.sqrt(self._stiffening)
 
     def _decays(self, position: Real) -> tuple[Array, Array]:
-        """The two halves of Eq. (7)'s ratio of cosh, in a form that cannot overflow."""
+        """Return the two halves of Eq. (7)'s ratio of cosh, in a form that cannot overflow."""
         x = position - self.sr * jnp.floor(position / self.sr)
         scale = 1 + jnp.exp(-self._kappa * self.sr)
         return jnp.exp(-self._kappa * x) / scale, jnp.exp(-self._kappa * (self.sr - x)) / scale

@@ -12,6 +12,8 @@ from reliab.numerics import power
 
 # Table 6.1-1. Pull-out: τmax/√fc, s1 and s2. Splitting: τmax/(fc/25)^0.25.
 _PULL_OUT = {"good": (2.5, 1.0, 2.0), "other": (1.25, 1.8, 3.6)}
+Failure = Literal["pull-out", "splitting", "splitting-stirrups"]
+
 _SPLITTING = {
     "pull-out": None,
     "splitting": {"good": 7.0, "other": 5.0},
@@ -29,7 +31,7 @@ def mc2010_bond_stress(
     slip: Length,
     fc: Stress,
     rib_spacing: Length = 10.0,
-    failure: Literal["pull-out", "splitting", "splitting-stirrups"] = "pull-out",
+    failure: Failure = "pull-out",
     bond: Literal["good", "other"] = "good",
 ) -> Stress:
     """Mean local bond stress of a ribbed bar below yield, with the sign of the slip.

@@ -9,7 +9,7 @@ from jax import Array
 from jax.tree_util import Partial
 
 from reliab.errors import InputError
-from reliab.models.bond.mc2010 import mc2010_bond_stress, mc2010_lap_strength
+from reliab.models.bond.mc2010 import Failure, mc2010_bond_stress, mc2010_lap_strength
 from reliab.models.bond.nonlinear_bar import Bar, Point, anchorage, greatest_strain, prism
 from reliab.models.choices import choose
 from reliab.models.guards import keep_nan, needed
@@ -26,6 +26,7 @@ Law = Literal[
     "mc2010-splitting-stirrups",
 ]
 Conditions = Literal["good", "other"]
+_FAILURES: dict[str, Failure] = {f"mc2010-{failure}": failure for failure in get_args(Failure)}
 
 _SOURCE = "Losberg, IABSE Congress Report 7 (1964), IVa6, Eqs. (4) and (13)"
 _CORRECTIONS = ["Eq. (13) divides only its first term by Es; both terms need it."]
@@ -37,7 +38,7 @@ _KTR = {"mc2010-splitting": 0.0, "mc2010-splitting-stirrups": 0.02}
 
 
 def _splitting_strength(law: str, phi: Real, lb: Real, fc: Real, bond: Conditions) -> Real:
-    """Eq. (6.1-19) with the cover and links for which, at lb = 5 phi, it gives Table 6.1-1."""
+    """Return Eq. (6.1-19) for the cover and links that give Table 6.1-1 at lb = 5 phi."""
     strength = mc2010_lap_strength(
         fc=fc, phi=phi, lb=lb, c_min=phi, c_max=2 * phi, Ktr=_KTR[law], km=12.0
     )
@@ -86,6 +87,7 @@ _VALID = [*_MATERIALS, Range("sigma_s", 0), _unsplit(_stress_over_splitting)]
     example=_PRISM | {"lb": 200, "position": 40},
     valid=_VALID,
     corrections=_CORRECTIONS,
+    has_solver=True,
 )
 def nonlinear_bond_stress(
     *,
@@ -147,6 +149,7 @@ def nonlinear_bond_stress(
     example=_PRISM | {"lb": 200, "position": 40},
     valid=_VALID,
     corrections=_CORRECTIONS,
+    has_solver=True,
 )
 def nonlinear_bond_slip(
     *,
@@ -196,6 +199,7 @@ def nonlinear_bond_slip(
     example=_BAR | {"lb": 120, "slip_limit": 0.1},
     valid=[*_MATERIALS, _unsplit(_strength_over_splitting)],
     corrections=_CORRECTIONS,
+    has_solver=True,
 )
 def nonlinear_anchorage_strength(
     *,
@@ -251,7 +255,7 @@ def _law(
     bond: Conditions,
     rib_spacing: Real,
 ) -> Partial:
-    """Bond stress as a function of a slip that is not negative."""
+    """Return the bond stress as a function of a slip that is not negative."""
 
     def given(value: Real | None, name: str) -> Array:
         value = needed(value, name, f"with the law {law!r}")
@@ -266,7 +270,7 @@ def _law(
     if law == "rigid-plastic":
         return Partial(keep_nan, given(tau_max, "tau_max"))
     strength = keep_nan(given(fc, "fc"), rib_spacing)  # which one of the laws does not use
-    return Partial(_model_code(law.removeprefix("mc2010-"), bond), strength, rib_spacing)
+    return Partial(_model_code(_FAILURES[law], bond), strength, rib_spacing)
 
 
 def _linear(bond_modulus: Real, slip: Array) -> Array:
@@ -279,14 +283,14 @@ def _parabolic(bond_modulus: Real, tau_max: Real, slip: Array) -> Array:
 
 
 @functools.cache  # the same function each time, so that it is compiled once
-def _model_code(failure: Any, bond: Conditions) -> Callable[..., Real]:
+def _model_code(failure: Failure, bond: Conditions) -> Callable[..., Real]:
     return lambda fc, rib_spacing, slip: mc2010_bond_stress(
         slip=slip, fc=fc, rib_spacing=rib_spacing, failure=failure, bond=bond
     )
 
 
 def _relative_stiffness(rho: Real | None, fc: Real | None, Ec: Real | None, Es: Real) -> Real:
-    """Losberg's n μ."""
+    """Return Losberg's n μ."""
     return 0.0 if rho is None else rho * Es / concrete_modulus(fc, Ec)
 
 

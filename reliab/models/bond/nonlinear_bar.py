@@ -45,7 +45,7 @@ class Point(NamedTuple):
 
 @jax.jit
 def prism(bar: Bar, strain: Real, position: Real) -> Point:
-    """The state at `position` from a crack, with no slip at `bar.length`; `strain` is σ/Es."""
+    """Return the state at `position` from a crack. `strain` is σ/Es; `bar.length` has no slip."""
 
     def start(progress: Array) -> Point:
         quiet = strain * jnp.exp(math.log(_LEAST_SHARE) * (1 - _above_zero(progress)))
@@ -60,7 +60,7 @@ def prism(bar: Bar, strain: Real, position: Real) -> Point:
 
 @jax.jit
 def anchorage(bar: Bar, strain: Real, position: Real) -> Point:
-    """The state at `position` from the loaded end, reached by loading; NaN if the bar pulls out."""
+    """Return the state on loading, at `position` from the loaded end, or NaN on pull-out."""
     peak = lax.stop_gradient(_strongest(bar, 1.0))
     progress = bracketed_root(
         lambda u: jnp.log(_pull(bar, u).strain / strain + _LEAST_SHARE) - math.log1p(_LEAST_SHARE),
@@ -73,7 +73,7 @@ def anchorage(bar: Bar, strain: Real, position: Real) -> Point:
 
 @jax.jit
 def greatest_strain(bar: Bar, slip_limit: Real | None) -> Array:
-    """The greatest strain at the loaded end of an anchorage whose slip there is within a limit."""
+    """Return the greatest strain at an anchorage's loaded end, within a limit on its slip."""
     if slip_limit is None:
         return _pull(bar, _strongest(bar, 1.0)).strain
     last = bracketed_root(
@@ -88,7 +88,7 @@ def _pull(bar: Bar, progress: Array, position: Real | None = None) -> Point:
 
 
 def _strongest(bar: Bar, last: Real, scan: int = 8, halvings: int = 9) -> Array:
-    """The progress, up to `last`, with the greatest load: a scan, then a search about the best."""
+    """Return the progress, up to `last`, with the greatest load, by a scan and then a search."""
     first = jnp.minimum(last, 0.0)  # until then the load can only rise
 
     def load(share: Array) -> Array:
@@ -112,7 +112,7 @@ def _above_zero(progress: Array) -> Array:
 
 
 def _shoot(bar: Bar, start: Point, progress: Array, position: Real | None = None) -> Point:
-    """Fourth-order Runge–Kutta–Nyström steps over the stressed length, stopping at `position`."""
+    """Integrate over the stressed length up to `position`, by Runge–Kutta–Nyström of order 4."""
     stressed = bar.length * (1 + progress - _above_zero(progress))
     h = stressed / bar.steps
 

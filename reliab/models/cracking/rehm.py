@@ -194,7 +194,7 @@ def rehm_stirrup_spacing(
 def _further_steel(
     kind: str, bw: Real, area: Real | None, s: Real | None, phi: Real | None, alpha: Real
 ) -> list[tuple[Array, Real]]:
-    """The ratio and diameter of bent-up or ladder bars, if the beam has them."""
+    """Return the ratio and diameter of bent-up or ladder bars, if the beam has them."""
     if area is None and s is None and phi is None:
         return []
     if area is None or s is None or phi is None:

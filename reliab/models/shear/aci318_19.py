@@ -71,7 +71,7 @@ def aci318_19_shear(
 
 
 def _top_node(bw: Real, d: Real, h: Real, As: Real, fc: Real, fy: Real) -> Array:
-    """Depth of the top node when the tie yields, or the back face of a node crushes."""
+    """Return the top node's depth when the tie yields, or the back face of a node crushes."""
     return jnp.minimum(As * fy / (0.85 * fc * bw), jnp.minimum(0.8 * 2 * (h - d), d))
 
 
@@ -152,7 +152,7 @@ def aci318_19_deep_beam(
 
 
 def _restrained(rho_v: Real, rho_h: Real, sin2: Array) -> Array:
-    """Table 23.5.1: a grid, or more steel one way that crosses the strut at 40° or more."""
+    """Return whether Table 23.5.1 is met: by a grid, or more steel at 40° or more to the strut."""
 
     def one_way(rho: Real, crossing: Array) -> Array:
         return reaches(rho * crossing, _LEAST_WEB_STEEL) & (crossing >= _SIN2_40)

@@ -45,6 +45,7 @@ _TABULATED_SPACING = Range(
     source=f"{_SOURCE}, Tables 1 and 2, Eqs. (1), (3) and (6)",
     example=_BEAM | {"Asw": 157},
     valid=[_SLENDER, _TABULATED_STRAIN, _TABULATED_SPACING, SPACING],
+    has_solver=True,
 )
 def collins_table_shear(
     *,
@@ -110,6 +111,7 @@ def collins_table_shear(
     source=f"{_SOURCE}, Eqs. (1) to (6)",
     example=_BEAM | {"Asw": 157},
     valid=[_SLENDER, _TABULATED_STRAIN, SPACING],
+    has_solver=True,
 )
 def collins_shear(
     *,
@@ -174,6 +176,7 @@ def collins_shear(
     source=f"{_SOURCE}, Eq. (7)",
     example=_BEAM | {"V": 350e3},
     valid=[_SLENDER, Range(_STRAIN, upper=STRAINS[-1], of=_strain_under_load), SPACING],
+    has_solver=True,
 )
 def collins_stirrup_area(
     *,
@@ -237,7 +240,7 @@ def collins_stirrup_area(
 
 
 def _section(given: Mapping[str, Any]) -> field.Section:
-    """The section that the arguments of one of the three models describe."""
+    """Return the section that the arguments of one of the three models describe."""
     z = lever_arm(given["d"], given["z"])
     As, Ap, fy = given["As"], given["Ap"], given.get("fy")
     stiffness = given["Es"] * As + (0.0 if Ap is None else given["Ep"] * Ap)
@@ -268,7 +271,7 @@ def _least(given: Mapping[str, Any]) -> Array:
 
 
 def _solve(given: Mapping[str, Any]) -> tuple[Array, Array]:
-    """The capacity, and εx at failure."""
+    """Return the capacity, and εx at failure."""
     section, steel = _section(given), _steel(given)
     plain, plain_strain = field.without_stirrups(section)
     if given["s"] is None:

@@ -21,6 +21,8 @@ _SPACING_WITH_STIRRUPS = 300.0
 
 
 class Web(NamedTuple):
+    """The tension factor β of a cracked web, and the cotangent of its strut angle."""
+
     beta: Array
     cot: Array
 
@@ -40,7 +42,7 @@ class Section(NamedTuple):
     chord_strength: Real | None
 
     def strain(self, V: Real, cot: Real) -> Array:
-        """εx by Eq. (1)."""
+        """Return εx by Eq. (1)."""
         return jnp.maximum(self.strain_without_web(V) + V * cot / (2 * self.stiffness), 0.0)
 
     def strain_without_web(self, V: Real) -> Real:
@@ -50,7 +52,7 @@ class Section(NamedTuple):
         return web.beta * jnp.sqrt(self.fc) * self.area
 
     def resistance(self, web: Web, steel: Real) -> Array:
-        """The least of Eq. (3), crushing and Eq. (6); `steel` is Asw fyw/(bw s)."""
+        """Return the least of Eq. (3), crushing and Eq. (6); `steel` is Asw fyw/(bw s)."""
         stirrups = steel * self.area * web.cot
         crushing = CRUSHING * self.fc * self.area
         V = jnp.minimum(self.concrete_share(web) + stirrups, crushing) + self.Vp
@@ -59,7 +61,7 @@ class Section(NamedTuple):
         return jnp.maximum(V, 0.0)
 
     def _chord_limit(self, strength: Real, cot: Array, stirrups: Array) -> Array:
-        """Eq. (6) solved for V, with the stirrups yielding or carrying no more than V − Vp."""
+        """Solve Eq. (6) for V, with the stirrups yielding or carrying no more than V − Vp."""
         spare = strength - self.tension
         yielding = (spare + (stirrups / 2 + self.Vp) * cot) / (self.slenderness + cot)
         elastic = (spare + self.Vp * cot / 2) / (self.slenderness + cot / 2)
@@ -67,7 +69,7 @@ class Section(NamedTuple):
 
 
 def without_stirrups(section: Section) -> tuple[Array, Array]:
-    """The capacity, and εx at that load."""
+    """Return the capacity, and εx at that load."""
     if section.dg is None:
         row = WITHOUT_STIRRUPS.row(section.sx)
         edge = STRAINS[-1]
@@ -77,7 +79,7 @@ def without_stirrups(section: Section) -> tuple[Array, Array]:
 
 
 def with_stirrups(section: Section, steel: Real) -> tuple[Array, Array]:
-    """The capacity, and εx at that load."""
+    """Return the capacity, and εx at that load."""
 
     def resistance(V: Array) -> Array:
         return section.resistance(web_with_stirrups(section, V), steel)
@@ -92,7 +94,7 @@ def with_stirrups(section: Section, steel: Real) -> tuple[Array, Array]:
 
 
 def web_with_stirrups(section: Section, V: Real) -> Web:
-    """β and cot θ under a given shear. θ always comes from Table 1."""
+    """Return β and cot θ under a given shear. θ always comes from Table 1."""
     intensity = (V - section.Vp) / (section.area * section.fc)
     row = WITH_STIRRUPS.row(intensity)
     beta, cot = row.at(row.strain(section.strain_without_web(V), V / (2 * section.stiffness)))
@@ -102,7 +104,7 @@ def web_with_stirrups(section: Section, V: Real) -> Web:
 
 
 def residual_tension(strain: Real, cot: Real, intensity: Real, dg: Real) -> Array:
-    """β with stirrups, by Eqs. (2), (4) and (5); `intensity` is v/fc."""
+    """Return β with stirrups, by Eqs. (2), (4) and (5); `intensity` is v/fc."""
     load = jnp.clip(intensity, 0.0, CRUSHING) * (cot + 1 / cot)  # f2/fc
     # With q = √(1 − f2/f2max), Eq. (2) is ε1 = at_peak − relief × q, so q solves a quadratic.
     relief = _PEAK_STRAIN * cot**2
@@ -115,7 +117,7 @@ def residual_tension(strain: Real, cot: Real, intensity: Real, dg: Real) -> Arra
 
 
 def balanced_web(root_strain: Array, sx: Real, dg: Real, fc: Real) -> tuple[Web, Array]:
-    """The web without stirrups in which Eqs. (4) and (5) agree, and its εx, for a given √ε1."""
+    """Return the web without stirrups where Eqs. (4) and (5) agree at a given √ε1, and its εx."""
     principal = root_strain**2
     tension = 0.33 / (1 + 500**0.5 * root_strain)  # β tan θ by (5)
     # Equal to (4) when tan θ = p + q/sin θ. Newton's method rises to that from a lower bound.
@@ -139,7 +141,7 @@ def _compatible(
     upper: float,
     edge: float = jnp.inf,
 ) -> tuple[Array, Array]:
-    """Capacity and εx in the `state` whose own εx is the one that its resistance causes."""
+    """Return the capacity and εx in the `state` whose εx is the one that its resistance causes."""
 
     def response(web: Web) -> tuple[Array, Array]:
         V = section.resistance(web, 0.0)

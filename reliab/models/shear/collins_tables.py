@@ -23,12 +23,12 @@ class Row(NamedTuple):
     thetas: Sequence[Real]
 
     def at(self, strain: Real) -> tuple[Array, Array]:
-        """β and cot θ."""
+        """Return β and cot θ."""
         theta = _interpolate(strain, STRAINS, self.thetas)
         return _interpolate(strain, STRAINS, self.betas), _cot(theta)
 
     def strain(self, fixed: Real, per_cot: Real) -> Array:
-        """The εx within the table that solves εx = fixed + per_cot × cot θ(εx), or its edge."""
+        """Solve εx = fixed + per_cot × cot θ(εx) within the table, or else return its edge."""
         # θ never falls along a row, so the misfits rise and one interval holds the root.
         low, step = jnp.zeros_like(fixed), STRAINS[1]
         theta, next_theta = self.thetas[:2]
@@ -49,6 +49,8 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
+    """A table of β and θ, with a row for each of `keys`."""
+
     keys: Sequence[float]
     betas: Sequence[Sequence[float]]
     degrees: Sequence[Sequence[float]]
@@ -107,7 +109,7 @@ def _interpolate(x: Real, knots: Sequence[float], values: Sequence[Real]) -> Arr
 
 
 def _cot(theta: Real) -> Array:
-    """cot θ from 20° to 75°, to rounding: XLA's own tangent is a slow scalar call."""
+    """Return cot θ from 20° to 75°, to rounding. XLA's own tangent is a slow scalar call."""
     x = jnp.asarray(theta - math.pi / 4)
     y = x * x
     # The Padé approximant of order (7, 6) gives tan x as sine/cosine.

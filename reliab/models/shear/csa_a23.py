@@ -20,6 +20,7 @@ _FLATTEST = math.radians(29)
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "a": 1500}
     | {"Asw": 120, "s": 200, "fyw": 500},
     valid=[Range("fc", 20, 80), stirrup_spacing(0.7, "CSA A23.3 allows at most 0.7 dv")],
+    has_solver=True,
 )
 def csa_a23_shear(
     *,

@@ -17,7 +17,7 @@ _STRENGTH = Range("fc", 12, 90)
 def concrete_stress(
     d: Real, percent: Real, fc: Real, N: Real | None, Ac: Real | None, gamma_c: Real
 ) -> Array:
-    """V/(bw d) by Eq. (6.2), for `percent` of tension steel."""
+    """Return V/(bw d) by Eq. (6.2), for `percent` of tension steel."""
     k = jnp.minimum(1 + jnp.sqrt(200 / d), 2.0)
     v = k * jnp.maximum(
         0.18 / gamma_c * power_from_zero(percent * fc, 1 / 3), 0.035 * jnp.sqrt(k * fc)
@@ -29,7 +29,7 @@ def concrete_stress(
 
 
 def _strut_strength(fc: Real, gamma_c: Real) -> Array:
-    """ν fcd, by Eq. (6.6N)."""
+    """Return ν fcd, by Eq. (6.6N)."""
     return 0.6 * jnp.maximum((1 - fc / 250) * fc, 0.0) / gamma_c
 
 

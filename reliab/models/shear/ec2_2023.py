@@ -18,6 +18,7 @@ _STRENGTH = Range("fc", 12, 100)
     source="EN 1992-1-1:2023, 8.2.1 and 8.2.2, Eqs. (8.20), (8.27), (8.29) to (8.31)",
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "a": 1500},
     valid=[_STRENGTH, Range("dg", 8)],
+    has_solver=None,  # only with an axial force
 )
 def ec2_2023_shear(
     *,

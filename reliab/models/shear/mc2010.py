@@ -99,6 +99,7 @@ def mc2010_shear(
     example={"bw": 300, "d": 500, "As": 2250, "fc": 30, "a": 1500}
     | {"Asw": 120, "s": 200, "fyw": 500},
     valid=[_STRENGTH, LEAST_STIRRUPS, WEB_ANGLE, INCLINED_SPACING],
+    has_solver=None,  # not at level I
 )
 def mc2010_shear_stirrups(
     *,
@@ -179,12 +180,12 @@ def mc2010_shear_stirrups(
 
 
 def _softening(strain: Real, cot: Real) -> Array:
-    """kε, the share of the concrete's strength that is left in the cracked web."""
+    """Return kε, the share of the concrete's strength that is left in the cracked web."""
     return jnp.minimum(1 / (1.2 + 55 * (strain + (strain + 0.002) * cot * cot)), 0.65)
 
 
 def _balanced_cot(strength: Real, steel: Real, strain: Real) -> Array:
-    """The cot θ, at least 1, at which the stirrups yield as the softened struts crush."""
+    """Return the cot θ, at least 1, at which the stirrups yield as the softened struts crush."""
     # With u = cot²θ: (1 + u) (p + q u) = ratio, or 1 + u = 0.65 ratio where kε is capped.
     ratio = section.strength_ratio(strength, steel)
     p, q = 1.2 + 55 * strain, 55 * (strain + 0.002)

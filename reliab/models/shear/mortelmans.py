@@ -37,6 +37,7 @@ _VALID = [Range("fc", 12, 50), Range("N", 0), Range("interlock", 0, 1)]
         "It overestimates slender beams without stirrups: test/model is 0.70 on average in 393 "
         "tests."
     ),
+    has_solver=True,
 )
 def mortelmans_shear(
     *,
@@ -119,6 +120,7 @@ def mortelmans_shear(
         "It gives too short a zone, because mortelmans_shear overestimates slender beams without "
         "stirrups: test/model is 0.70 on average in 393 tests."
     ),
+    has_solver=True,
 )
 def mortelmans_stirrup_zone(
     *,
@@ -214,7 +216,7 @@ def _section(
 
 @functools.partial(jax.jit, static_argnames="points")
 def capacity(section: Section, a: Real, points: int = POINTS) -> dict[str, Array]:
-    """The shear capacity on the path M = a V, and its parts."""
+    """Return the shear capacity on the path M = a V, and its parts."""
     at = failure_state(section, a, points)
     V = jnp.minimum(at.V, jnp.minimum(at.M, bending_capacity(section)) / a)
     V = jnp.where(a > 0, V, jnp.nan)
@@ -230,7 +232,7 @@ def capacity(section: Section, a: Real, points: int = POINTS) -> dict[str, Array
 
 @functools.partial(jax.jit, static_argnames="steps")
 def stirrup_zone(section: Section, q: Real, span: Real, steps: int = 64) -> Array:
-    """Distance from the support at which the load path last comes back inside the curve."""
+    """Return how far from the support the load path last comes back inside the curve."""
     zero = jnp.zeros_like(sum(jax.tree.leaves(section)) + q + span)
     section = section._replace(d=section.d + zero)  # the curve takes the shape of the result
     M, V = moment_shear_curve(section, steps)

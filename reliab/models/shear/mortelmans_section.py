@@ -72,7 +72,7 @@ class State(NamedTuple):
 
 
 def state(section: Section, strain: Array, points: int = POINTS) -> State:
-    """The forces when the main steel has stretched by `strain` since decompression.
+    """Return the forces when the main steel has stretched by `strain` since decompression.
 
     `points` is the number of Gauss points along the steep branch of the crack.
     """
@@ -100,7 +100,7 @@ def state(section: Section, strain: Array, points: int = POINTS) -> State:
 
 
 def bending_capacity(section: Section) -> Array:
-    """The moment that crushes the concrete above a vertical crack; NaN if N leaves no crack."""
+    """Return the moment that crushes the concrete above a vertical crack; NaN without one."""
     c = section
 
     def tension(depth: Array) -> Array:
@@ -114,7 +114,7 @@ def bending_capacity(section: Section) -> Array:
 
 
 def failure_state(section: Section, a: Real, points: int = POINTS) -> State:
-    """Where the path M = a V meets the curve, or the end of the curve that it passes."""
+    """Return where the path M = a V meets the curve, or the end of the curve that it passes."""
 
     def beyond(at: State) -> Array:
         return jnp.maximum(at.M / (a * at.V) - 1, at.top / CRUSHING - 1)
@@ -131,7 +131,7 @@ def failure_state(section: Section, a: Real, points: int = POINTS) -> State:
 
 
 def moment_shear_curve(section: Section, steps: int, points: int = POINTS) -> tuple[Array, Array]:
-    """M and V along a new first axis, in `steps` even steps up to yield and as many to crushing."""
+    """Return M and V on a new first axis: `steps` even steps to yield, as many to crushing."""
     log_last = bracketed_root(
         lambda u: jnp.log(state(section, jnp.exp(u), points).top / CRUSHING),
         float(np.log(LEAST_STRAIN)),
@@ -151,7 +151,7 @@ def moment_shear_curve(section: Section, steps: int, points: int = POINTS) -> tu
 
 
 def _tension(c: Section, strain: Array) -> Array:
-    """The steel's force plus N, over bw d."""
+    """Return the steel's force plus N, over bw d."""
     force = c.As * jnp.minimum(c.Es * strain, c.fy) + c.N
     if c.tendons is not None:
         force += jnp.minimum(c.tendons.prestress + c.tendons.stiffness * strain, c.tendons.strength)
@@ -159,7 +159,7 @@ def _tension(c: Section, strain: Array) -> Array:
 
 
 def _top_strain(p: Array, r: Array) -> Array:
-    """The e at which the area under the stress–strain curve is p e + r, which is Eq. (4)."""
+    """Return the e at which the area under the stress–strain curve is p e + r, by Eq. (4)."""
 
     # The area lies between 2e²/3 and e², and is convex: Newton's method closes in from above.
     def improve(_: int, e: Array) -> Array:
@@ -171,7 +171,7 @@ def _top_strain(p: Array, r: Array) -> Array:
 
 
 def _chord_moment(c: Section, tension: Array, top: Real, x: Array) -> Array:
-    """Moment of the compression zone, the steel and N about the neutral axis."""
+    """Return the moment of the compression zone, the steel and N about the neutral axis."""
     rising = jnp.minimum(top, 1.0)
     parabola = (rising / top) ** 2
     zone = parabola * rising * (2 / 3 - rising / 4) + (1 - parabola) / 2  # from (1)
@@ -179,7 +179,7 @@ def _chord_moment(c: Section, tension: Array, top: Real, x: Array) -> Array:
 
 
 def _mean_shear(top: Array, K: Real) -> Array:
-    """The mean of τ/fc over the compression zone: Eq. (2), integrated in closed form."""
+    """Return the mean of τ/fc over the compression zone: Eq. (2), integrated in closed form."""
     rising = jnp.minimum(top, 1.0)
     stress = rising * (2 - rising)
     high, low = jnp.sqrt(stress + K), jnp.sqrt(K)
@@ -189,7 +189,7 @@ def _mean_shear(top: Array, K: Real) -> Array:
 
 
 def _interlock(c: Section, strain: Array, points: int) -> tuple[Array, Array, Array]:
-    """Thrust, shear and moment about the tip, for a crack of unit height and width.
+    """Return the thrust, shear and moment about the tip, for a crack of unit height and width.
 
     The crack turns about its tip. The flat branch points at the tip and only opens; the steep
     branch also slips, in proportion to the distance of its line from the tip.

@@ -24,7 +24,12 @@ _VALID = [Range("a/d", 2, 8, of=lambda a, d: a / d), Range("theta", 0.5, 1.2)]
 _NEXT_TO_NOTHING = 1e-9  # keeps the flexibility of an absent spring finite
 
 
-@model(source=_SOURCE, example=_EXAMPLE, valid=[*_VALID, SPACING])
+@model(
+    source=_SOURCE,
+    example=_EXAMPLE,
+    valid=[*_VALID, SPACING],
+    has_solver=True,
+)
 def rusch_comb_stirrup_stress(
     *,
     V: Force,
@@ -85,7 +90,12 @@ def rusch_comb_stirrup_stress(
     return V * force["stirrups"] / (_per_length(Asw, s) * comb.run)
 
 
-@model(source=_SOURCE, example=_EXAMPLE | {"part": "tie"}, valid=[*_VALID, SPACING])
+@model(
+    source=_SOURCE,
+    example=_EXAMPLE | {"part": "tie"},
+    valid=[*_VALID, SPACING],
+    has_solver=True,
+)
 def rusch_comb_force(
     *,
     part: Literal["back", "dowels", "stirrups", "tie"],
@@ -189,7 +199,7 @@ def _comb(
 
 @jax.jit
 def _forces(comb: Comb, sr: Real, position: Real) -> dict[str, Array]:
-    """The forces at `position` for a unit shear force.
+    """Return the forces at `position` for a unit shear force.
 
     The span holds a whole number of cracks. Interpolating between the two nearest numbers keeps
     the result continuous in every argument.
@@ -205,7 +215,7 @@ def _forces(comb: Comb, sr: Real, position: Real) -> dict[str, Array]:
 
 
 def _at(comb: Comb, cracks: Array, position: Real) -> Array:
-    """X, Y and S, linear between cracks and level beyond the outer ones."""
+    """Return X, Y and S, linear between cracks and level beyond the outer ones."""
     forces = jnp.moveaxis(redundants(comb, cracks), (0, 1), (-1, 0))
     pitch = spacing(comb, cracks)
     index = jnp.arange(MOST_CRACKS, dtype=forces.dtype)

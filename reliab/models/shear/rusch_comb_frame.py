@@ -38,11 +38,12 @@ class Comb(NamedTuple):
 
 
 def spacing(comb: Comb, cracks: Real) -> Real:
+    """Return the distance between cracks, for a given number of them."""
     return (comb.a - comb.run) / cracks
 
 
 def redundants(comb: Comb, cracks: Array) -> Array:
-    """X, Y and S for a unit shear force, with shape (MOST_CRACKS, 3, ...); zero beyond `cracks`.
+    """Return X, Y and S for a unit shear force, as (MOST_CRACKS, 3, ...); 0 beyond `cracks`.
 
     Samples run along the last axes throughout, because XLA is slow at many tiny matrices.
     """
@@ -55,7 +56,7 @@ def redundants(comb: Comb, cracks: Array) -> Array:
     bending, shear = weights[:2, None] * forces[:2]
 
     def eliminate(before: Array, i: Array) -> tuple[Array, Array]:
-        """Each crack's redundants, as three columns on those of the next and a constant one."""
+        """Return a crack's redundants: three columns on those of the next, and a constant one."""
         has_left, has_right = i > 0, i < cracks - 1
         carried = has_left * sum(tooth[3:, k, None] * before[k] for k in range(3))
         pivot = crack + has_left * tooth[3:, 3:] + has_right * tooth[:3, :3] - carried[:, :3]
@@ -74,7 +75,7 @@ def redundants(comb: Comb, cracks: Array) -> Array:
 
 
 def _crack_members(c: Comb, pitch: Real) -> tuple[Array, Array]:
-    """Flexibilities of what spans one crack, and the forces on them from X, Y and S."""
+    """Return the flexibilities of what spans one crack, and its forces from X, Y and S."""
     back = pitch / (c.Ec * c.bw * c.x)
     # A stirrup crosses run/pitch cracks, which share its stretch; those in `run` cross each crack.
     return _stack(
@@ -87,7 +88,7 @@ def _crack_members(c: Comb, pitch: Real) -> tuple[Array, Array]:
 
 
 def _tooth_members(c: Comb, pitch: Real) -> tuple[Array, Array]:
-    """The same for a tooth, under X, Y and S of the crack nearer the support, then the other.
+    """Return the same for a tooth, under the crack nearer the support and then the other.
 
     The stirrups' pull is spread evenly along each face. The tooth's forces are written as
     Legendre polynomials along its length, so that each term stores its own energy.
@@ -123,7 +124,7 @@ def _flexibility(weights: Array, forces: Array) -> Array:
 
 
 def _solve(m: Array, b: Array) -> Array:
-    """Gaussian elimination of a symmetric, positive definite 3 × 3 system."""
+    """Solve a symmetric, positive definite 3 × 3 system by Gaussian elimination."""
     l10, l20 = m[0, 1] / m[0, 0], m[0, 2] / m[0, 0]
     d1, m12 = m[1, 1] - l10 * m[0, 1], m[1, 2] - l10 * m[0, 2]
     l21 = m12 / d1

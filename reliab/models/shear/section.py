@@ -8,11 +8,12 @@ from reliab.models.quantities import Real
 
 
 def lever_arm(d: Real, z: Real | None) -> Real:
+    """Return `z` if it is given, or else 0.9 d."""
     return 0.9 * d if z is None else z
 
 
 def control_moment_ratio(a: Real | None, M_over_V: Real | None, offset: Real) -> Array:
-    """|M/V| as given, or `offset` from the load but no nearer the support than mid-span."""
+    """Return |M/V| as given, or at `offset` from the load but no nearer the support than a/2."""
     if M_over_V is None:
         a = needed(a, "a", "unless 'M_over_V' is given")
         return jnp.maximum(a - offset, a / 2)
@@ -21,17 +22,17 @@ def control_moment_ratio(a: Real | None, M_over_V: Real | None, offset: Real) ->
 
 
 def strain_per_force(Es: Real, As: Real) -> Array:
-    """Strain at mid-depth, half the chord's, for a unit chord force; NaN without a chord."""
+    """Return the strain at mid-depth, half the chord's, per unit force; NaN without a chord."""
     return 0.5 / jnp.where(As > 0, Es * As, jnp.nan)
 
 
 def mid_depth_strain(V: Real, M_over_Vz: Real, N: Real, per_force: Real) -> Array:
-    """εx, not below zero; N is positive in compression."""
+    """Return εx, not below zero; N is positive in compression."""
     return jnp.maximum((V * (M_over_Vz + 1) - N / 2) * per_force, 0.0)
 
 
 def stirrup_ratio(bw: Real, Asw: Real, s: Real | None) -> Real:
-    """Asw/(bw s). Tables write a beam without stirrups as Asw = s = 0, which gives zero."""
+    """Return Asw/(bw s). It is 0 for Asw = s = 0, as tables write a beam without stirrups."""
     if s is None and _left_out(Asw):
         return 0.0
     s = needed(s, "s", "with Asw")
@@ -39,7 +40,7 @@ def stirrup_ratio(bw: Real, Asw: Real, s: Real | None) -> Real:
 
 
 def stirrup_stress(bw: Real, Asw: Real, s: Real | None, fyw: Real | None) -> Real:
-    """The stirrups' yield force, smeared over the web: Asw fyw/(bw s)."""
+    """Return the stirrups' yield force, smeared over the web: Asw fyw/(bw s)."""
     if fyw is None and _left_out(Asw):
         return 0.0
     return stirrup_ratio(bw, Asw, s) * needed(fyw, "fyw", "with Asw")
@@ -50,17 +51,17 @@ def _left_out(Asw: Real) -> bool:
 
 
 def strength_ratio(strut: Real, steel: Real) -> Array:
-    """strut/steel, kept finite without steel so that gradients are too."""
+    """Return strut/steel, kept finite without steel so that gradients are too."""
     return strut / jnp.maximum(steel, 1e-6)
 
 
 def best_cot(strut: Real, steel: Real, cot_max: Real) -> Array:
-    """The cot θ, from 1 to `cot_max`, that gives the truss its greatest strength."""
+    """Return the cot θ, from 1 to `cot_max`, that gives the truss its greatest strength."""
     return jnp.sqrt(jnp.clip(strength_ratio(strut, steel) - 1, 1.0, cot_max * cot_max))
 
 
 def truss_stress(strut: Real, steel: Real, cot: Real, cot_alpha: Real = 0.0) -> Array:
-    """V/(bw z) when the web steel yields or the struts crush, whichever comes first.
+    """Return V/(bw z) when the web steel yields or the struts crush, whichever comes first.
 
     `strut` is the struts' strength, and `steel` is Asw fyw sin α/(bw s).
     """

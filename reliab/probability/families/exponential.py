@@ -62,7 +62,7 @@ class ExponentialFamily(Family[Exponential]):
         if "std" in given or "cov" in given:
             std = given_std(given, given["mean"])
             cause = "must match: an exponential's std is its mean less its shift, {}, not {}"
-            matches = abs(std - scale) <= _STD_TOLERANCE * scale
+            matches = given.xp.abs(std - scale) <= _STD_TOLERANCE * scale
             given.require(matches, spread_key(given), cause, scale, std)
         return Exponential(scale)
 

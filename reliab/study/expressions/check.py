@@ -1,4 +1,4 @@
-"""What can be known of an expression before it has values: names, calls and units."""
+"""What can be known of an expression before it has values: its names, calls and conditions."""
 
 import functools
 import hashlib
@@ -6,7 +6,7 @@ import re
 import traceback
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
-from typing import Any, TypeGuard
+from typing import TypeGuard
 
 import jax
 import jax.numpy as jnp
@@ -34,7 +34,9 @@ from reliab.study.expressions.syntax import (
     walk,
 )
 
-_MOST_FAULTS = 20
+_MAX_FAULTS = 20  # of one expression, which is about what a screen shows
+# Definitions can make a condition grow exponentially. This is far above any real observation.
+_MAX_CONDITION_PARTS = 200
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "==": "!=", "!=": "=="}
 
 
@@ -44,14 +46,16 @@ def check(
     """Raise `InputError` for unknown names and wrong calls.
 
     Args:
-        what: What a name is here, for messages: "name", "column".
-        table: Names are columns, which can be compared with text but have no `mean()`.
+        expression: The expression to check.
+        names: The names that it may use.
+        what: What messages call a name, such as "name" or "column".
+        table: Whether names are columns, which can be compared with text but have no `mean()`.
     """
     faults = Faults()
     if isinstance(expression.root, Text):
         faults.add("expected a number, but found text in quotation marks")
     for node in walk(expression.root):
-        if len(faults) >= _MOST_FAULTS:
+        if len(faults) >= _MAX_FAULTS:
             break
         with faults.at():
             _check_node(node, names, what, table)
@@ -125,12 +129,12 @@ def _signature(call: Call) -> tuple[tuple[tuple[str, str], ...], tuple[str, ...]
 def own_code(expressions: Iterable[Expression]) -> str:
     """Return a digest of what the user's own models compute here, with the values they read."""
     digest = hashlib.sha256()
-    calls = (node for each in expressions for node in walk(each.root) if _is_own_model(node))
+    calls = (node for part in expressions for node in walk(part.root) if _is_own_model(node))
     for name, (texts, numbers) in dict.fromkeys((c.function, _signature(c)) for c in calls):
         model = MODELS[name]
         compiled = jax.jit(functools.partial(model.function, **dict(texts)))
         code = compiled.lower(**dict.fromkeys(numbers, jnp.ones(()))).as_text()
-        notes = [model.caution, *(f"{each}{each.note}" for each in model.valid)]
+        notes = [model.caution, *(f"{valid}{valid.note}" for valid in model.valid)]
         digest.update(" ".join([code, str(model.unit), *notes]).encode())
     return digest.hexdigest()
 
@@ -140,8 +144,8 @@ def _is_own_model(node: Node) -> TypeGuard[Call]:
 
 
 def _trace(
-    function: Callable[..., Any], texts: tuple[tuple[str, str], ...], numbers: tuple[str, ...]
-) -> Any:
+    function: Callable[..., object], texts: tuple[tuple[str, str], ...], numbers: tuple[str, ...]
+) -> jax.ShapeDtypeStruct:
     """Call a model without values, which shows arguments that clash and code that is not JAX."""
     shape, name = (2, 3), function.__name__
     try:
@@ -175,26 +179,25 @@ def _check_texts(node: Node, table: bool) -> None:
 
 
 def is_condition(node: Node, definitions: Definitions) -> bool:
-    """Whether the value is true or false, rather than a quantity."""
+    """Return whether the value is true or false, rather than a quantity."""
     node = resolved(node, definitions)
     if isinstance(node, Chain):
         return node.operators[0] in (*COMPARISONS, "and", "or")
     if _is_own_model(node):
-        return (
-            jnp.result_type(_trace(MODELS[node.function].function, *_signature(node))).kind == "b"
-        )
+        result = _trace(MODELS[node.function].function, *_signature(node))
+        return jnp.result_type(result).kind == "b"
     return isinstance(node, Unary) and node.operator == "not"
 
 
 def margin(condition: Expression, definitions: Definitions) -> Expression:
-    """A quantity that is 0 or less exactly where the condition holds, with a slope to follow."""
-    budget = iter(range(200))
+    """Return a quantity that is 0 or less exactly where the condition holds, and has a slope."""
+    budget = iter(range(_MAX_CONDITION_PARTS))
 
     # A negated margin would put ties on the wrong side, so `not` is moved into the comparisons.
     def convert(node: Node, negated: bool) -> Node:
         node = resolved(node, definitions)
         if next(budget, None) is None:
-            raise InputError("the condition has more than 200 parts")
+            raise InputError(f"the condition has more than {_MAX_CONDITION_PARTS} parts")
         if isinstance(node, Call) or not is_condition(node, definitions):
             raise InputError("expected a comparison, such as VR > 120 kN")
         if isinstance(node, Unary):
@@ -203,7 +206,7 @@ def margin(condition: Expression, definitions: Definitions) -> Expression:
         if node.operators[0] in ("and", "or"):
             parts = tuple(convert(operand, negated) for operand in node.operands)
         else:
-            symbols = [_OPPOSITES[each] if negated else each for each in node.operators]
+            symbols = [_OPPOSITES[symbol] if negated else symbol for symbol in node.operators]
             parts = tuple(map(_difference, symbols, node.operands, node.operands[1:]))
         function = "min" if ("or" in node.operators) != negated else "max"
         return Call(function, parts, (None,) * len(parts)) if parts[1:] else parts[0]
@@ -222,7 +225,7 @@ def _difference(symbol: str, left: Node, right: Node) -> Node:
 
 
 def sides(limit_state: Expression, definitions: Definitions) -> dict[str, Expression]:
-    """Resistance and load, where the limit state is their difference; otherwise itself."""
+    """Return the resistance and load if the limit state is their difference, or else itself."""
     node = resolved(limit_state.root, definitions)
     if not isinstance(node, Chain) or set(node.operators) != {"-"}:
         return {"margin": limit_state}

@@ -4,11 +4,13 @@ import functools
 import math
 import operator
 from collections.abc import Callable, Mapping
+from types import ModuleType
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import Array
 
 from reliab import numerics
 from reliab.data.text import fold
@@ -28,6 +30,9 @@ from reliab.study.expressions.syntax import (
     in_order,
 )
 
+Value = Array | np.ndarray | float
+"""The value of an expression: one number, or one for each sample, test or point of a sweep."""
+
 CONSTANTS = {"pi": math.pi}
 
 # The fewest and the most arguments of each built-in function.
@@ -39,9 +44,14 @@ FUNCTIONS: dict[str, tuple[int, float]] = {
 
 # Below any real margin, but still positive in float32 after division by a spread.
 _TIE = 1e-20
+# Whole powers up to this are multiplied out, in at most ten products. Few formulas go above 4.
+_MAX_MULTIPLIED_POWER = 64
+# A branch of where() evaluates its definitions anew, down to this depth of nested where().
+# Doing so at every depth could take exponential time.
+_MAX_BRANCH_DEPTH = 2
 
 _ARITHMETIC = {"+": "add", "-": "subtract", "*": "multiply", "/": "divide"}
-_TESTS: dict[str, Callable[[Any, Any], Any]] = {
+_TESTS: dict[str, Callable[..., Value]] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -59,23 +69,27 @@ class Scope:
     A condition is 1 or 0, and NaN if either side is. A label is an array of folded text.
 
     Args:
-        statistic: Gives `mean(X)` and the like, from the node and the value of its p.
-        observe: Told of each model that is called, with all of its arguments.
+        values: The values that are known, by name.
+        definitions: The expressions for further names.
+        statistic: Returns `mean(X)` and the like, from the node and the value of its p.
+        observe: Is told of each model that is called, with all of its arguments.
     """
 
     def __init__(
         self,
         values: Mapping[str, Any],
         definitions: Definitions | None = None,
-        statistic: Callable[[Statistic, Any], Any] | None = None,
+        statistic: Callable[[Statistic, Any], Value] | None = None,
         observe: Callable[[Model, dict[str, Any]], None] | None = None,
     ) -> None:
         self.values = dict(values)
         self.definitions = definitions or {}
         self.statistic, self.observe = statistic, observe
-        self._branches = 0
+        self._branch_depth = 0
 
     def evaluate(self, expression: Expression) -> Any:
+        """Return the value of a checked expression. Its kind follows those of the values."""
+
         def needs(name: str) -> tuple[str, ...]:
             return self.definitions[name].uses if self._is_pending(name) else ()
 
@@ -88,9 +102,13 @@ class Scope:
     def _is_pending(self, name: str) -> bool:
         return name in self.definitions and name not in self.values
 
-    def _value(self, node: Node) -> Any:
+    def _operand(self, node: Node) -> Value | str:
+        """Return the value of a model's argument or a side of a comparison, which may be text."""
+        return node.value if isinstance(node, Text) else self._value(node)
+
+    def _value(self, node: Node) -> Value:
         match node:
-            case Literal() | Text():
+            case Literal():
                 return node.value
             case Name(name):
                 return self.values[name] if name in self.values else CONSTANTS[name]
@@ -101,8 +119,10 @@ class Scope:
                 return margin + (margin == 0) * _TIE
             case Unary(_, operand):
                 return _test("==", self._value(operand), 0.0)
+            case Chain(operators, operands) if operators[0] in _TESTS:
+                return _tests(operators, [self._operand(operand) for operand in operands])
             case Chain(operators, operands):
-                return _chain(operators, [self._value(each) for each in operands])
+                return _arithmetic(operators, [self._value(operand) for operand in operands])
             case Statistic(p=p):
                 assert self.statistic
                 return self.statistic(node, None if p is None else self._value(p))
@@ -113,9 +133,9 @@ class Scope:
         assert isinstance(node, Call)
         return self._model(node)
 
-    def _model(self, call: Call) -> Any:
+    def _model(self, call: Call) -> Value:
         model = MODELS[call.function]
-        given = {name: self._value(node) for name, node in named_arguments(call)}
+        given = {name: self._operand(node) for name, node in named_arguments(call)}
         if self.observe:
             self.observe(model, {name: a.default for name, a in model.arguments.items()} | given)
         if any(isinstance(value, jax.core.Tracer) for value in given.values()):
@@ -126,22 +146,21 @@ class Scope:
         texts = tuple(name for name, value in given.items() if isinstance(value, str))
         return _compiled(model.function, texts)(**given)
 
-    def _where(self, condition: Any, yes: Node, no: Node) -> Any:
+    def _where(self, condition: Value, yes: Node, no: Node) -> Value:
         chosen = condition != 0
         values = self._branch(yes, chosen), self._branch(no, condition == 0)
         xp = _library(condition, *values)
         return _plain(xp.where(xp.isnan(condition), math.nan, xp.where(chosen, *values)))
 
-    def _branch(self, node: Node, taken: Any) -> Any:
-        """Evaluate with no gradient where not taken: 0 × NaN there would spoil the whole."""
+    def _branch(self, node: Node, taken: Value) -> Value:
+        """Return a branch's value, with no gradient where it is not taken: 0 × NaN is NaN."""
         branch = Expression("", node)
         inner = Scope({}, self.definitions, self.statistic, self.observe)
-        inner._branches = self._branches + 1
+        inner._branch_depth = self._branch_depth + 1
 
-        # Going into definitions at every depth of where() could take exponential time.
         def enters(name: str) -> bool:
             traced = isinstance(self.values.get(name), jax.core.Tracer)
-            return traced and name in self.definitions and self._branches < 2
+            return traced and name in self.definitions and self._branch_depth < _MAX_BRANCH_DEPTH
 
         for name in in_order(branch.uses, lambda n: self.definitions[n].uses if enters(n) else ()):
             if name in self.values and not enters(name):
@@ -153,7 +172,7 @@ class Scope:
 
 
 def named_arguments(call: Call) -> list[tuple[str, Node]]:
-    """A model's arguments by name; "" for one that is neither a keyword nor a bare name."""
+    """Return a model's arguments by name, with "" for one that has no keyword or bare name."""
     return [
         (keyword or (node.name if isinstance(node, Name) else ""), node)
         for keyword, node in zip(call.keywords, call.arguments, strict=True)
@@ -161,38 +180,40 @@ def named_arguments(call: Call) -> list[tuple[str, Node]]:
 
 
 @functools.lru_cache(maxsize=256)
-def _compiled(function: Callable[..., Any], texts: tuple[str, ...]) -> Callable[..., Any]:
+def _compiled(function: Callable[..., Value], texts: tuple[str, ...]) -> Callable[..., Value]:
     return jax.jit(function, static_argnames=texts)
 
 
-def _as_jax(value: Any) -> Any:
+def _as_jax(value: Value | str) -> Array | str:
     return value if isinstance(value, str) else jnp.asarray(value)
 
 
-def _library(*values: Any) -> Any:
+def _library(*values: Value) -> ModuleType:
     return jnp if any(isinstance(value, jax.Array) for value in values) else np
 
 
-def _plain(value: Any) -> Any:
-    """A NumPy scalar as a Python float, which does not widen float32 samples."""
+def _plain(value: Value) -> Value:
+    """Return a NumPy scalar as a Python float, which does not widen float32 samples."""
     return float(value) if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
 
 
-def _chain(operators: tuple[str, ...], values: list[Any]) -> Any:
+def _tests(operators: tuple[str, ...], values: list[Value | str]) -> Value:
+    """Return the truth of a chain such as `a < b < c` or `a or b or c`."""
+    joined_by = "or" if "or" in operators else "and"
+    tests = map(_test, operators, values, values[1:])
+    return functools.reduce(functools.partial(_test, joined_by), tests)
+
+
+def _arithmetic(operators: tuple[str, ...], values: list[Value]) -> Value:
     if operators[0] == "**":
         return _power(*values)
-    if operators[0] in _TESTS:
-        tests = map(_test, operators, values, values[1:])
-        return functools.reduce(
-            functools.partial(_test, "or" if "or" in operators else "and"), tests
-        )
     total = values[0]
     for symbol, value in zip(operators, values[1:], strict=True):
         total = _plain(getattr(_library(total, value), _ARITHMETIC[symbol])(total, value))
     return total
 
 
-def _test(symbol: str, a: Any, b: Any) -> Any:
+def _test(symbol: str, a: Value | str, b: Value | str) -> Value:
     if isinstance(a, str) or isinstance(b, str):
         a, b = (fold(side) if isinstance(side, str) else side for side in (a, b))
         return _plain(np.asarray(_TESTS[symbol](a, b), float))
@@ -200,20 +221,20 @@ def _test(symbol: str, a: Any, b: Any) -> Any:
     return _plain(xp.where(xp.isnan(a) | xp.isnan(b), math.nan, _TESTS[symbol](a, b)))
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Value, exponent: Value) -> Value:
     xp = _library(base, exponent)
     if xp is jnp and isinstance(exponent, float) and math.isfinite(exponent):
         if exponent == 0.5:
             return jnp.sqrt(base)
         if not exponent.is_integer():
             return numerics.power(base, exponent)
-        if 0 < abs(exponent) <= 64:
+        if 0 < abs(exponent) <= _MAX_MULTIPLIED_POWER:
             return base ** int(exponent)
     # IEEE's power makes 1 of NaN ** 0 and 1 ** NaN.
     return _plain(xp.where(xp.isnan(base) | xp.isnan(exponent), math.nan, xp.power(base, exponent)))
 
 
-def _function(name: str, *values: Any) -> Any:
+def _function(name: str, *values: Value) -> Value:
     xp = _library(*values)
     if name in ("min", "max"):
         return _plain(functools.reduce(xp.minimum if name == "min" else xp.maximum, values))

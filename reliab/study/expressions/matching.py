@@ -28,10 +28,17 @@ from reliab.study.expressions.syntax import (
 Factor = tuple[Node, float]
 """A base and its exponent."""
 
-_SAME = 0.0101  # as 0.33 is for 1/3
-_MOST_ORDERS = 120
-_DEEPEST = 4  # levels of definitions that are opened within one product
-_MOST_STEPS = 20_000
+_SAME_NUMBER = 0.0101  # the relative difference that lets 0.33 stand for 1/3
+_SAME_INITIAL = 0.1  # the likeness of names such as f and fc: it only breaks ties
+
+# The search is exponential at worst, so it is bounded. The bounds are judgements that lie well
+# above what a design formula needs. Beyond them a formula is not recognised.
+_MAX_ORDERS = 120  # in which terms are paired: all those of five terms
+_MAX_STUDY_DEPTH = 4  # levels of the study's definitions that are opened within one product
+_MAX_FORMULA_DEPTH = 100  # the same for the fitted formula, which is opened in full
+_MAX_FACTORS = 200
+_MAX_NUMBERS = 10  # among which a coefficient is sought, in 2¹⁰ combinations
+_MAX_STEPS = 20_000
 
 
 @dataclass
@@ -73,26 +80,26 @@ class Matcher:
 
     def with_factor(self, formula: Node, factor: str, expression: Node) -> list[Match | None]:
         """Return a match for each product that has the model factor; None where it has none."""
-        nodes, found = list(self.nodes(expression)), []
-        inner = {id(each) for node in nodes if _is_product(node) for each in self._parts(node)}
+        nodes, matches = list(self.nodes(expression)), []
+        inner = {id(part) for node in nodes if _is_product(node) for part in self._parts(node)}
         for node in nodes:
             if not _is_product(node) or id(node) in inner:
                 continue
-            factors = _factors(node, self.used, _DEEPEST)
+            factors = _factors(node, self.used, _MAX_STUDY_DEPTH)
             if (Name(factor), 1.0) in factors:
                 models = [n for base, _ in factors for n in self.nodes(base) if is_model(n)]
                 match = self._among(formula, [node], factor) or self._among(
                     formula, [n for base, _ in factors for n in self.nodes(base)], factor
                 )
                 if match or models:
-                    found.append(match if match and self._covers(match, models) else None)
+                    matches.append(match if match and self._covers(match, models) else None)
         # The factor may also divide the load, or be added as a logarithm.
-        return found or [self._among(formula, nodes, factor)]
+        return matches or [self._among(formula, nodes, factor)]
 
     def beside(self, formula: Node, factor: str, expression: Node) -> list[Node] | None:
         """Return the further factors of a model factor times its whole formula; or else None."""
         self._steps = 0
-        if (Name(factor), 1.0) not in _factors(expression, self.used, _DEEPEST):
+        if (Name(factor), 1.0) not in _factors(expression, self.used, _MAX_STUDY_DEPTH):
             return None
         match = self._product(formula, expression, factor)
         return match.rest if match else None
@@ -102,14 +109,14 @@ class Matcher:
         pending = [node]
         seen: set[str] = set()
         while pending:
-            for each in walk(pending.pop()):
-                yield each
-                if isinstance(each, Name) and each.name in self.used.keys() - seen:
-                    seen.add(each.name)
-                    pending.append(self.used[each.name].root)
+            for part in walk(pending.pop()):
+                yield part
+                if isinstance(part, Name) and part.name in self.used.keys() - seen:
+                    seen.add(part.name)
+                    pending.append(self.used[part.name].root)
 
     def _parts(self, product: Node) -> list[Node]:
-        return [self._resolved(each) for each in children(product)]
+        return [self._resolved(child) for child in children(product)]
 
     def _covers(self, match: Match, models: Sequence[Node]) -> bool:
         """Return whether the model factor multiplies no model beside those of its formula."""
@@ -118,6 +125,7 @@ class Matcher:
         return not match.calls or all(id(node) in own for node in models)
 
     def _among(self, formula: Node, nodes: Iterable[Node], factor: str) -> Match | None:
+        """Return the best match of the formula with any of the nodes."""
         self._steps = 0
         return _best(self._product(formula, node, factor) for node in nodes)
 
@@ -127,7 +135,7 @@ class Matcher:
     def _match(self, part: Node, node: Node) -> Match | None:
         self._steps += 1
         part = resolved(part, self.fitted)
-        if self._steps > _MOST_STEPS:
+        if self._steps > _MAX_STEPS:
             return None
         if _is_column(part):
             assert isinstance(part, Name)
@@ -140,11 +148,12 @@ class Matcher:
         return self._same_form(part, node)
 
     def _same_form(self, part: Node, node: Node) -> Match | None:
+        """Match two calls, sums or other operations of one kind, operand by operand."""
         match part, node:
             case Call(), Call() if part.function == node.function and is_model(part):
                 given, total = dict(named_arguments(node)), Match(calls=[(part, node)])
-                for name, each in named_arguments(part):
-                    total += (name in given and self._match(each, given[name])) or Match()
+                for name, argument in named_arguments(part):
+                    total += (name in given and self._match(argument, given[name])) or Match()
                 return total
             case Call(), Call() if part.function == node.function:
                 free = part.function in ("min", "max")
@@ -167,42 +176,43 @@ class Matcher:
         orders = itertools.permutations(nodes) if any_order else [nodes]
         return _best(
             _all(self._match(*pair) for pair in zip(parts, order, strict=True))
-            for order in itertools.islice(orders, _MOST_ORDERS)
+            for order in itertools.islice(orders, _MAX_ORDERS)
         )
 
     def _product(self, part: Node, node: Node, factor: str | None = None) -> Match | None:
-        """With `factor`, the product is the outermost one, and may have further factors."""
-        own, found = _factors(part, self.fitted, 100), []
+        """Match two products. With a model `factor` it is the outermost, and may have more."""
+        own, matches = _factors(part, self.fitted, _MAX_FORMULA_DEPTH), []
         numbers = [(_number(base, self.fitted, CONSTANTS.get), power) for base, power in own]
         coefficient = math.prod(_raised(x, power) for x, power in numbers if x is not None)
-        own = [each for each, (x, _) in zip(own, numbers, strict=True) if x is None]
+        own = [pair for pair, (x, _) in zip(own, numbers, strict=True) if x is None]
         tried: list[list[Factor]] = []
-        for depth in range(_DEEPEST + 1):
+        for depth in range(_MAX_STUDY_DEPTH + 1):
             others = [f for f in _factors(node, self.used, depth) if f[0] != Name(factor or "")]
             if others not in tried:
                 tried.append(others)
-                found.append(self._assigned(own, coefficient, others, outermost=bool(factor)))
-        return max(filter(None, found), key=lambda each: len(each.places), default=None)
+                matches.append(self._assigned(own, coefficient, others, outermost=bool(factor)))
+        return max(filter(None, matches), key=lambda match: len(match.places), default=None)
 
     def _assigned(
         self, own: list[Factor], coefficient: float, others: list[Factor], outermost: bool
     ) -> Match | None:
+        """Assign the study's factors to the formula's: compound ones, numbers, then columns."""
         total, others = Match(), list(others)
-        for base, power in (each for each in own if not _is_column(each[0])):
-            options = [(self._factor(base, power, *each), i) for i, each in enumerate(others)]
+        for base, power in (factor for factor in own if not _is_column(factor[0])):
+            options = [(self._factor(base, power, *other), i) for i, other in enumerate(others)]
             if not (usable := [(match, i) for match, i in options if match]):
                 return None
-            match, index = max(usable, key=lambda each: each[0].likeness)
+            match, index = max(usable, key=lambda option: option[0].likeness)
             total += match
             del others[index]
         if (rest := self._without(coefficient, others)) is None:
             return None
         columns, spare, is_whole = defaultdict(list), [], True
-        for base, power in (each for each in own if _is_column(each[0])):
+        for base, power in (factor for factor in own if _is_column(factor[0])):
             columns[power].append(base)
         for power, names in columns.items():
             nodes = [base for base, other in rest if _close(power, other)]
-            rest = [each for each in rest if not _close(power, each[1])]
+            rest = [factor for factor in rest if not _close(power, factor[1])]
             if not nodes and not (outermost and power == 1):  # a force may be used as a stress
                 return None
             if len(names) == 1 and nodes and not outermost:
@@ -225,11 +235,11 @@ class Matcher:
         """Take out the fewest numbers whose product is the coefficient."""
         values = {i: self._number(base) for i, (base, _) in enumerate(factors)}
         known = {i: _raised(x, factors[i][1]) for i, x in values.items() if x is not None}
-        order = sorted(known, key=lambda i: isinstance(factors[i][0], Name))[:10]
+        order = sorted(known, key=lambda i: isinstance(factors[i][0], Name))[:_MAX_NUMBERS]
         for size in range(len(order) + 1):
             for chosen in itertools.combinations(order, size):
                 if _close(coefficient, math.prod(known[i] for i in chosen)):
-                    return [each for i, each in enumerate(factors) if i not in chosen]
+                    return [factor for i, factor in enumerate(factors) if i not in chosen]
         return None
 
     def _number(self, node: Node) -> float | None:
@@ -255,6 +265,7 @@ def _number(
 
 
 def _power(node: Node) -> Factor | None:
+    """Return the base and exponent of a root or of a power with a known exponent."""
     match node:
         case Call("sqrt", (base,)):
             return base, 0.5
@@ -269,34 +280,33 @@ def _is_product(node: Node) -> bool:
 
 def _factors(node: Node, definitions: Definitions, depth: int) -> list[Factor]:
     """Return a product's factors. Definitions that are products are opened, `depth` levels deep."""
-    found: list[Factor] = []
+    factors: list[Factor] = []
     pending = [(node, 1.0, depth)]
-    while pending and len(found) < 200:
-        each, power, depth = pending.pop()
-        inner = resolved(each, definitions)
-        if inner is not each and depth and (_is_product(inner) or not _is_plain(inner, depth)):
+    while pending and len(factors) < _MAX_FACTORS:
+        part, power, depth = pending.pop()
+        inner = resolved(part, definitions)
+        if inner is not part and depth and (_is_product(inner) or not _keeps_name(inner, depth)):
             pending.append((inner, power, depth - 1))
-        elif raised := _power(each):
+        elif raised := _power(part):
             pending.append((raised[0], power * raised[1], depth))
-        elif _is_product(each):
-            assert isinstance(each, Chain)
-            signs = (1, *(1 if symbol == "*" else -1 for symbol in each.operators))
-            pending += [(n, power * s, depth) for n, s in zip(each.operands, signs, strict=True)][
-                ::-1
-            ]
+        elif _is_product(part):
+            assert isinstance(part, Chain)
+            powers = (power, *(power if symbol == "*" else -power for symbol in part.operators))
+            operands = [(n, p, depth) for n, p in zip(part.operands, powers, strict=True)]
+            pending.extend(reversed(operands))
         else:
-            found.append((each, power))
-    return found
+            factors.append((part, power))
+    return factors
 
 
-def _is_plain(node: Node, depth: int) -> bool:
-    """A study's constant keeps its name, by which it may be known; the formula's does not."""
-    return isinstance(node, Literal | Text) and depth <= _DEEPEST
+def _keeps_name(node: Node, depth: int) -> bool:
+    """Return whether this is a study's constant, which keeps the name by which it may be known."""
+    return isinstance(node, Literal | Text) and depth <= _MAX_STUDY_DEPTH
 
 
 def _terms(node: Chain) -> dict[str, list[Node]]:
     pairs = list(zip(("+", *node.operators), node.operands, strict=True))
-    return {sign: [each for symbol, each in pairs if symbol == sign] for sign in "+-"}
+    return {sign: [term for symbol, term in pairs if symbol == sign] for sign in "+-"}
 
 
 def _placed(names: list[Node], nodes: list[Node], by_name_only: bool) -> Match:
@@ -321,7 +331,9 @@ def _placed(names: list[Node], nodes: list[Node], by_name_only: bool) -> Match:
 def _likeness(column: Node, node: Node) -> float:
     if not (isinstance(column, Name) and isinstance(node, Name)):
         return 0.0
-    return 1.0 if column == node else 0.1 * (column.name[0].lower() == node.name[0].lower())
+    if column == node:
+        return 1.0
+    return _SAME_INITIAL if column.name[0].lower() == node.name[0].lower() else 0.0
 
 
 def _raised(x: float, power: float) -> float:
@@ -332,15 +344,15 @@ def _raised(x: float, power: float) -> float:
 
 
 def _close(a: float, b: float | None) -> bool:
-    return b is not None and math.isclose(a, b, rel_tol=_SAME)
+    return b is not None and math.isclose(a, b, rel_tol=_SAME_NUMBER)
 
 
 def _all(matches: Iterable[Match | None]) -> Match | None:
     total = Match()
-    for each in matches:
-        if each is None:
+    for match in matches:
+        if match is None:
             return None
-        total += each
+        total += match
     return total
 
 

@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from reliab.data.units import FORCE, LENGTH, Unit, find_unit
+from reliab.data.units import FORCE, LENGTH, Dimension, Unit, find_unit
 from reliab.errors import InputError
 from reliab.study.expressions.syntax import Literal
+from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 _TERM = r"[^\W\d]\w*(?:(?:\^|\*\*)-?[0-9](?![0-9.]))?"
 _UNIT = re.compile(rf"\s*([%‰°]|{_TERM}(?:[/*·]{_TERM}){{0,4}})")
@@ -19,12 +21,21 @@ _DATE = re.compile(r"[0-9]{1,4}([-/])[0-9]{1,2}\1[0-9]{1,4}")
 _RANGE = re.compile(rf"{_PLAIN} *([^\W\d]\w*|%)? *- *{_PLAIN} *([^\W\d][\w/]*|%)?")
 _MIXED = re.compile(r"[0-9]+-[0-9]+/[0-9]+ *(?:in|ft)\w*")
 
+# These bounds lie far above any real unit or fraction, and keep the work on a long text small.
+_MAX_UNIT_LENGTH = 62
+_MAX_FRACTION_LENGTH = 30
+# Drawings divide an inch into these parts, so such a fraction needs no warning.
+_INCH_DENOMINATORS = (2, 4, 8, 16, 32, 64)
+# With other units, a denominator up to this suggests a fraction, and a larger one a division, as
+# in 1/250 mm. It is a judgement, so the reading is told either way.
+_MAX_DENOMINATOR = 16
+
 _NAMES: ContextVar[Collection[str]] = ContextVar("names", default=())
 
 
 @contextmanager
 def declaring(names: Collection[str]) -> Iterator[None]:
-    """Inside the block these are a study's names, so that `40 kN-m` can subtract a variable m."""
+    """Treat these as a study's names in the block, so that `40 kN-m` can subtract a variable m."""
     token = _NAMES.set(names)
     try:
         yield
@@ -33,6 +44,7 @@ def declaring(names: Collection[str]) -> Iterator[None]:
 
 
 def is_infinite(text: str) -> bool:
+    """Return whether the text is YAML's spelling of infinity, or its symbol."""
     return bool(re.fullmatch(r"(?i)[-+]?(\.inf|∞)", text))
 
 
@@ -59,24 +71,24 @@ def quantity(value: float, text: str, start: int, position: int) -> tuple[Litera
 
 def _spellings(text: str, start: int, position: int) -> Iterator[tuple[str, int]]:
     """Yield what may be the unit, longest first. A word may also be a name, so there are rules."""
-    rest = text[position : position + 62]
+    rest = text[position : position + _MAX_UNIT_LENGTH]
     # A number alone takes every spelling that a table does.
     if text[:start].strip() in ("", "-") and _is_free(rest) and re.match(r"\s*[^\W\d]", rest):
         unit = find_unit(rest)
         is_spaced_product = re.search(r"\s\*|\*\s|-", rest)
         if unit and unit.dimension.force >= 0 and not is_spaced_product:
             yield rest.strip(), len(text)
-    if (found := _MOMENT.match(text, position)) and _is_free(found[1]):
-        first, second = find_unit(found[2]), find_unit(found[3])
-        is_american = found[2] in ("ft", "in") and found[3].startswith(("kip", "lb"))
-        if is_american or (_is(first, FORCE) and _is(second, LENGTH)):
-            yield found[1], found.end(1)
-    if found := _UNIT.match(text, position):
-        ends = [m.start() for m in re.finditer(r"[/·]|(?<!\*)\*(?!\*)|$", found[1])]
-        yield from ((found[1][:end], found.start(1) + end) for end in reversed(ends))
+    if (moment := _MOMENT.match(text, position)) and _is_free(moment[1]):
+        first, second = find_unit(moment[2]), find_unit(moment[3])
+        is_american = moment[2] in ("ft", "in") and moment[3].startswith(("kip", "lb"))
+        if is_american or (_has_dimension(first, FORCE) and _has_dimension(second, LENGTH)):
+            yield moment[1], moment.end(1)
+    if product := _UNIT.match(text, position):
+        ends = [m.start() for m in re.finditer(r"[/·]|(?<!\*)\*(?!\*)|$", product[1])]
+        yield from ((product[1][:end], product.start(1) + end) for end in reversed(ends))
 
 
-def _is(unit: Unit | None, dimension: object) -> bool:
+def _has_dimension(unit: Unit | None, dimension: Dimension) -> bool:
     return unit is not None and unit.dimension == dimension
 
 
@@ -85,41 +97,36 @@ def _is_free(spelling: str) -> bool:
     return not any(word in _NAMES.get() for word in re.findall(r"\w+", spelling)[1:])
 
 
-def fraction(text: str, start: int, slips: list[str]) -> tuple[Literal, int] | None:
-    """Return a fraction with a unit, such as 3/4 in or 1 1/2 in, and its end; or else None."""
-    if not (found := _FRACTION.match(text, start)):
+def fraction(text: str, start: int, slips: list[ResultWarning]) -> tuple[Literal, int] | None:
+    """Return a fraction with a unit, such as 3/4 in or 1 1/2 in, and its end; or else None.
+
+    A reading that is in doubt adds a warning to `slips`.
+    """
+    if not (match := _FRACTION.match(text, start)):
         return None
-    whole, above, slash, below = found.groups()
-    if len(found[0]) > 30 or not int(below):
+    whole, above, slash, below = match.groups()
+    if len(match[0]) > _MAX_FRACTION_LENGTH or not int(below):
         return None
-    literal, end = quantity(int(whole or 0) + int(above) / int(below), text, start, found.end())
+    value = int(above) / int(below)
+    literal, end = quantity(int(whole or 0) + value, text, start, match.end())
     is_alone = not text[:start].strip("- ") and not text[end:].strip()
     if not literal.unit or not (slash == "/" or is_alone):
         return None
-    plain = f"{above}/{below}"
-    if literal.unit.lower().startswith(("in", "ft")) and int(below) in (2, 4, 8, 16, 32, 64):
+    if literal.unit.lower().startswith(("in", "ft")) and int(below) in _INCH_DENOMINATORS:
         return literal, end
-    if whole or int(above) < int(below) <= 16:
-        slips.append(
-            f"{found[0]} {literal.unit} is read as a fraction of one {literal.unit}. Write it as "
-            f"a decimal number, or write {above} / ({below} {literal.unit})"
-        )
+    parts = {"above": above, "below": below, "unit": literal.unit}
+    if whole or int(above) < int(below) <= _MAX_DENOMINATOR:
+        slips.append(WarningCode.FRACTION_OF_UNIT(fraction=match[0], **parts))
         return literal, end
-    slips.append(
-        f"{plain} {literal.unit} is read as {above} / ({below} {literal.unit}). Write those "
-        f"brackets, or for a fraction write {int(above) / int(below):.6g} {literal.unit}"
-    )
+    slips.append(WarningCode.DIVISION_BY_QUANTITY(value=value, **parts))
     return None
 
 
-def not_a_calculation(text: str) -> Iterator[str]:
-    """Warn of a date or a range, which would be worked out as arithmetic."""
+def not_a_calculation(text: str) -> Iterator[ResultWarning]:
+    """Yield a warning if the text is a date or a range, which would be worked out as arithmetic."""
     if _DATE.fullmatch(text):
-        yield f"{text} looks like a date, but it is read as a calculation"
+        yield WarningCode.DATE_AS_CALCULATION(text=text)
     elif _MIXED.fullmatch(text):
-        yield f"{text} is read as a subtraction. For a mixed number, write a space for the -"
-    elif (found := _RANGE.fullmatch(text)) and float(found[1]) < float(found[3]):
-        yield (
-            f"{text} looks like a range, but it is read as a subtraction. A sweep takes a list "
-            f"such as [{found[1]}, {found[3]}], or start, stop and count"
-        )
+        yield WarningCode.MIXED_NUMBER_AS_SUBTRACTION(text=text)
+    elif (ends := _RANGE.fullmatch(text)) and float(ends[1]) < float(ends[3]):
+        yield WarningCode.RANGE_AS_SUBTRACTION(text=text, start=ends[1], stop=ends[3])

@@ -20,9 +20,14 @@ from reliab.study.expressions.syntax import (
     Text,
     Unary,
 )
+from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
+# Far above any real formula, this bounds the time that a mistaken or hostile file can take.
 MAX_LENGTH = 50_000
+# Each level of brackets takes about a dozen of the 1000 frames of Python's stack.
 MAX_DEPTH = 40
+_MAX_NUMBER = 1e308  # just below the largest float64; a Python integer can exceed it
 RESERVED = ("and", "or", "not")
 
 NAME = r"[^\W\d²³][^\W²³]*"
@@ -61,10 +66,10 @@ class _Token(NamedTuple):
 def parse(source: object) -> Expression:
     """Parse a number or a text. Whether its names exist is for `check` to say."""
     if isinstance(source, bool) or not isinstance(source, str | int | float):
-        found = "nothing" if source is None else f"a {type(source).__name__}"
-        raise InputError(f"expected a number or an expression, but found {found}")
+        actual = "nothing" if source is None else f"a {type(source).__name__}"
+        raise InputError(f"expected a number or an expression, but found {actual}")
     if not isinstance(source, str):
-        if not abs(source) < 1e308:
+        if not abs(source) < _MAX_NUMBER:
             raise InputError("expected a finite number")
         return Expression(f"{source:.15g}", Literal(float(source)))
     if len(source) > MAX_LENGTH:
@@ -78,7 +83,7 @@ def parse(source: object) -> Expression:
     return Expression(text, parser.whole(), (*parser.slips, *not_a_calculation(text)))
 
 
-def _tokens(text: str, slips: list[str]) -> list[_Token]:
+def _tokens(text: str, slips: list[ResultWarning]) -> list[_Token]:
     tokens: list[_Token] = []
     position = 0
     while match := _TOKEN.match(text, position):
@@ -86,8 +91,10 @@ def _tokens(text: str, slips: list[str]) -> list[_Token]:
         token, position = _Token(kind, match[kind], match.start(kind)), match.end()
         if kind == "number":
             after_power_or_division = bool(tokens) and tokens[-1].text in ("/", "**")
-            found = None if after_power_or_division else fraction(text, token.column, slips)
-            number, position = found or quantity(float(token.text), text, token.column, position)
+            as_fraction = None if after_power_or_division else fraction(text, token.column, slips)
+            number, position = as_fraction or quantity(
+                float(token.text), text, token.column, position
+            )
             token = token._replace(number=number)
         elif kind == "name" and token.text in RESERVED:
             token = token._replace(kind="symbol")
@@ -96,8 +103,10 @@ def _tokens(text: str, slips: list[str]) -> list[_Token]:
 
 
 class _Parser:
+    """Reads the tokens of one text, with a method for each rule from `or` down to an atom."""
+
     def __init__(self, text: str) -> None:
-        self.slips: list[str] = []
+        self.slips: list[ResultWarning] = []
         self.text, self.tokens, self.index, self.depth = text, _tokens(text, self.slips), 0, 0
 
     @property
@@ -105,6 +114,7 @@ class _Parser:
         return self.tokens[self.index]
 
     def take(self, *symbols: str) -> str | None:
+        """Move past the next token and return it, if it is one of these symbols."""
         token = self.token
         if token.kind != "symbol" or token.text not in symbols:
             return None
@@ -124,11 +134,11 @@ class _Parser:
             return self.error("write a decimal point, not a decimal comma or a thousands comma")
         if before.kind == "number" and token.kind == "name":
             return self.error(f"unknown unit {token.text[:40]!r}; a product needs a *")
-        found = "the end" if token.kind == "end" else repr(token.text[:40])
-        return self.error(f"expected {wanted}, but found {found}")
+        actual = "the end" if token.kind == "end" else repr(token.text[:40])
+        return self.error(f"expected {wanted}, but found {actual}")
 
     def whole(self) -> Node:
-        node = self.either()
+        node = self.disjunction()
         if self.token.kind != "end":
             raise self.unexpected("an operator")
         return node
@@ -148,7 +158,7 @@ class _Parser:
             operands.append(operand())
         return Chain(tuple(operators), tuple(operands)) if operators else operands[0]
 
-    def either(self) -> Node:
+    def disjunction(self) -> Node:
         return self.chain(lambda: self.chain(self.negation, "and"), "or")
 
     def negation(self) -> Node:
@@ -180,7 +190,7 @@ class _Parser:
 
     def atom(self) -> Node:
         if self.take("("):
-            node = self.nested(self.either)
+            node = self.nested(self.disjunction)
             if not self.take(")"):
                 raise self.unexpected("')'")
             return node
@@ -195,7 +205,10 @@ class _Parser:
         return self.call(token.text) if self.take("(") else Name(token.text)
 
     def note_decimal_commas(self, function: str, commas: list[int]) -> None:
-        """Other functions take a fixed number of arguments, and so refuse a decimal comma."""
+        """Warn of a comma in min() or max() that may be a decimal comma.
+
+        Other functions take a fixed number of arguments, and so refuse it.
+        """
         is_spaced = any(self.text[self.tokens[i].column + 1].isspace() for i in commas)
         for i in commas:
             before, _, after = self.tokens[i - 1 : i + 2]
@@ -203,11 +216,8 @@ class _Parser:
             if re.fullmatch(r"\d+,\d+", pair) and self.text.startswith(pair, before.column):
                 are_whole = self.tokens[i - 2].text in "(," and self.tokens[i + 2].text in ",)"
                 if is_spaced or are_whole or re.match(r"0\d", after.text):
-                    self.slips.append(
-                        f"in {function}(), {pair} is read as two arguments. For one number write "
-                        "a decimal point, and no thousands comma; for two, put a space after the "
-                        "comma"
-                    )
+                    slip = WarningCode.DECIMAL_COMMA_IN_CALL
+                    self.slips.append(slip(function=function, before=before.text, after=after.text))
 
     def call(self, function: str) -> Node:
         arguments: list[Node] = []
@@ -219,7 +229,7 @@ class _Parser:
                 keyword = self.token.text
                 self.index += 2
             keywords.append(keyword)
-            arguments.append(self.nested(self.either))
+            arguments.append(self.nested(self.disjunction))
             if self.token.text == ",":
                 commas.append(self.index)
             if not self.take(",") and self.token.text != ")":

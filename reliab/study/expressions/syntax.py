@@ -7,11 +7,17 @@ from functools import cached_property
 from reliab.data.units import Dimension
 from reliab.errors import InputError
 from reliab.models.registry import MODELS
+from reliab.warning_codes.warning import ResultWarning
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 STATISTICS = ("mean", "characteristic", "quantile")
 STRICT = "strict"
 """The operator, which cannot be typed, that makes the margin of < or > positive at a tie."""
+
+# Substitution copies a definition into each use, which can grow exponentially. This many nodes is
+# far above any real study, and is still reached at once.
+_MAX_SUBSTITUTED_NODES = 20_000
+_SHOWN_OF_CYCLE = 20  # names, so that the message stays a few lines long
 
 
 @dataclass(frozen=True)
@@ -25,23 +31,29 @@ class Literal:
 
 @dataclass(frozen=True)
 class Text:
+    """Text in quotation marks: a model's option, or a label in a table."""
+
     value: str
 
 
 @dataclass(frozen=True)
 class Name:
+    """The name of a variable, a definition or a column."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class Unary:
+    """An operator before one operand: `-`, `not` or `STRICT`."""
+
     operator: str
     operand: "Node"
 
 
 @dataclass(frozen=True)
 class Chain:
-    """Operands joined by operators of one precedence; flat, so that a long sum is not deep."""
+    """Operands joined by operators of one precedence. It is flat, so a long sum is not deep."""
 
     operators: tuple[str, ...]
     operands: tuple["Node", ...]
@@ -49,7 +61,7 @@ class Chain:
 
 @dataclass(frozen=True)
 class Call:
-    """`keywords` are the names of the arguments, with None for one given by position."""
+    """A call of a function or a model. `keywords` has None for an argument given by position."""
 
     function: str
     arguments: tuple["Node", ...]
@@ -58,7 +70,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Statistic:
-    """`mean`, `characteristic` or `quantile` of a variable: a constant."""
+    """The `mean`, `characteristic` or `quantile` of a variable, which is a constant."""
 
     function: str
     variable: str
@@ -69,6 +81,7 @@ Node = Literal | Text | Name | Unary | Chain | Call | Statistic
 
 
 def children(node: Node) -> tuple[Node, ...]:
+    """Return the operands or arguments of a node."""
     match node:
         case Unary():
             return (node.operand,)
@@ -82,7 +95,7 @@ def children(node: Node) -> tuple[Node, ...]:
 
 
 def walk(node: Node, enter: Callable[[Node], bool] = lambda _: True) -> Iterator[Node]:
-    """Every node in reading order, without the insides of those that `enter` refuses."""
+    """Yield every node in reading order, without the insides of those that `enter` refuses."""
     pending = [node]
     while pending:
         yield (node := pending.pop())
@@ -115,16 +128,17 @@ def written(node: Node) -> str:
 
 
 def is_model(node: Node) -> bool:
+    """Return whether the node calls a registered model."""
     return isinstance(node, Call) and node.function in MODELS
 
 
 @dataclass(frozen=True)
 class Expression:
-    """`slips` are warnings that the text may not mean what it says."""
+    """A text with its tree. `slips` warn that the text may not mean what its writer thinks."""
 
     text: str
     root: Node
-    slips: tuple[str, ...] = field(default=(), compare=False)
+    slips: tuple[ResultWarning, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return self.text
@@ -145,7 +159,7 @@ class Expression:
         return frozenset(
             operand.name
             for node in walk(self.root)
-            if isinstance(node, Chain) and any(isinstance(each, Text) for each in node.operands)
+            if isinstance(node, Chain) and any(isinstance(part, Text) for part in node.operands)
             for operand in node.operands
             if isinstance(operand, Name)
         )
@@ -162,7 +176,10 @@ def resolved(node: Node, definitions: Definitions) -> Node:
 
 
 def in_order(roots: Iterable[str], needs: Callable[[str], Iterable[str]]) -> list[str]:
-    """The roots and all that they need, each after what it needs. A cycle is an `InputError`."""
+    """Return the roots and all that they need, each after what it needs, and refuse a cycle.
+
+    It does not recurse, as a chain of definitions may be longer than Python's stack.
+    """
     done: dict[str, None] = {}
     path: dict[str, Iterator[str]] = {}
     top = iter(roots)
@@ -174,13 +191,14 @@ def in_order(roots: Iterable[str], needs: Callable[[str], Iterable[str]]) -> lis
             done[path.popitem()[0]] = None
         elif name in path:
             cycle = [*list(path)[list(path).index(name) :], name]
-            raise InputError(f"{name} depends on itself: {' → '.join(cycle[-20:])}", name)
+            shown = " → ".join(cycle[-_SHOWN_OF_CYCLE:])
+            raise InputError(f"{name} depends on itself: {shown}", name)
         elif name not in done:
             path[name] = iter(needs(name))
 
 
 def reachable(expressions: Iterable[Expression], definitions: Definitions) -> list[str]:
-    """The names that the expressions use, directly or through definitions, in a workable order."""
+    """Return the names that the expressions use, also through definitions, as `in_order` does."""
     roots = [name for expression in expressions for name in expression.uses]
     return in_order(roots, lambda name: definitions[name].uses if name in definitions else ())
 
@@ -188,8 +206,8 @@ def reachable(expressions: Iterable[Expression], definitions: Definitions) -> li
 def substituted(
     expression: Expression, replacements: Definitions, definitions: Definitions
 ) -> Expression:
-    """With some names replaced, inside the definitions that it uses too."""
-    nodes = {name: each.root for name, each in replacements.items()}
+    """Return the expression with some names replaced, also in the definitions that it uses."""
+    nodes = {name: value.root for name, value in replacements.items()}
 
     def rebuilt(node: Node) -> Node:
         match node:
@@ -211,6 +229,6 @@ def substituted(
         if name not in nodes and name in definitions and nodes.keys() & definitions[name].uses:
             nodes[name] = rebuilt(definitions[name].root)
             size += sum(1 for _ in walk(nodes[name]))
-            if size > 20_000:
+            if size > _MAX_SUBSTITUTED_NODES:
                 raise InputError("the definitions are too deeply nested to combine loads in them")
     return Expression(expression.text, rebuilt(expression.root))

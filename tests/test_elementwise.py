@@ -85,3 +85,16 @@ def test_no_result_is_served_from_a_model_that_has_changed(registered, monkeypat
     assert ratio() == pytest.approx(first / 4)
     monkeypatch.setitem(globals(), "TABLE", np.where(np.arange(5000) == 2500, 5001.0, 1))
     assert ratio() == pytest.approx(first / 8)
+
+
+def test_a_users_model_is_not_taken_to_be_cheap(registered):
+    @reliab.model()
+    def undeclared(*, x):
+        return x
+
+    @reliab.model(has_solver=True)
+    def declared(*, x):
+        return x
+
+    assert MODELS["undeclared"].has_solver is None
+    assert MODELS["declared"].has_solver is True
