@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 
 from reliab.models.registry import MODELS
-from reliab.study.source import load
+from reliab.study.yaml_reader import read_yaml
 from tests.helpers import ROOT, analyses, command
 
 PAGES = [ROOT / "README.md", ROOT / "results" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,7 +55,7 @@ def test_examples(page, tmp_path, monkeypatch, request):
         elif language == "yaml":
             assert (
                 "false"
-                not in str([a["converged"] for a in analyses(load(text)[0]).values()]).lower()
+                not in str([a["converged"] for a in analyses(read_yaml(text)[0]).values()]).lower()
             )
         else:
             for line in text.splitlines():

@@ -12,11 +12,11 @@ class Calibrated:
     """A calibration, as later analyses use it.
 
     Attributes:
-        formula: The fitted formula; None where there is none.
+        formula: The fitted formula, or None if there is none.
         definitions: The names in it that are neither columns nor inferred parameters.
-        parameters: The inferred ones.
-        unit: That of the observed values.
-        ranges: What the tests cover, by column, by derived quantity and by "model:argument".
+        parameters: The names of the inferred parameters.
+        unit: The unit of the observed values.
+        ranges: The range of the tests, by column, derived quantity and "model:argument".
     """
 
     predictive: Predictive

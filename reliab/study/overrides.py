@@ -7,7 +7,8 @@ from reliab.errors import Fault, InputError, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Literal, walk
 from reliab.study.settings import SECTIONS, Settings
-from reliab.study.source import Source, load
+from reliab.study.source import Source
+from reliab.study.yaml_reader import read_yaml
 
 _SECTIONS_WITH_NAMES = ("variables", "define", "analyses")
 _KEYS_WITHOUT_UNIT = ("cov", "fractile")
@@ -49,7 +50,7 @@ def _read_override(data: Mapping[str, object], override: str) -> tuple[tuple[str
         parent = child
     if len(path) == 2 and path[-1] not in parent:  # nothing would use a new variable
         raise InputError(unknown("name", path[-1], parent))
-    value, old = load(text)[0], parent.get(path[-1])
+    value, old = read_yaml(text)[0], parent.get(path[-1])
     if isinstance(old, dict) and not isinstance(value, dict):
         old = old.get("mean", old.get("characteristic"))
     if path[0] in ("variables", "define") and path[-1] not in _KEYS_WITHOUT_UNIT:

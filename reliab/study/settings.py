@@ -1,6 +1,6 @@
 """The keys at the top of a study file, which apply to all its analyses."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 SECTIONS = ("variables", "correlation", "define", "analyses")
 
 
-def _version(value: Any) -> Any:
+def _known_version(value: object) -> object:
     if value != FORMAT_VERSION or isinstance(value, bool):
         raise InputError(
             f"this release reads format {FORMAT_VERSION}, not {value!r}: upgrade reliab"
@@ -21,9 +21,11 @@ def _version(value: Any) -> Any:
 
 
 class Settings(Spec):
+    """The keys that apply to the whole study."""
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    format_version: Annotated[Literal[1], BeforeValidator(_version)] = 1
+    format_version: Annotated[Literal[1], BeforeValidator(_known_version)] = 1
     title: Annotated[str, BeforeValidator(lambda text: "" if text is None else text)] = Field(
         "", description="Heads the results and the report."
     )

@@ -1,29 +1,32 @@
-"""Design situations: every combination of one entry from each of several blocks."""
+"""Design situations: every combination of one row from each of several blocks."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from reliab.errors import Faults, InputError
-from reliab.study.blocks import Block, check_count
 from reliab.study.context import Context
+from reliab.study.situation_blocks import BlockValues, SituationBlock, check_count
 from reliab.study.table_use import TableUse
 from reliab.study.variables import check_name
+from reliab.warning_codes.warning import ResultWarning
 
 
 @dataclass(frozen=True)
 class Situations:
-    """The product of the blocks; the last varies fastest. Every array has a row for each.
+    """All combinations of the blocks, of which the last varies fastest.
+
+    Every array has an element for each situation.
 
     Attributes:
-        context: The study, with each name that a block sets standing for the block's value.
-        points: What that study needs to tell one situation from another.
-        weights: They add up to 1.
-        blocks: Their names. Each is that of a label, or of a constant.
-        setters: For each name that is set, its block.
+        context: The study, in which each name that a block sets stands for the block's value.
+        points: The constants of that study that differ between the situations.
+        weights: The weights of the situations, which add up to 1.
+        labels: The label of each situation in each block that has labelled rows.
+        blocks: The names of the blocks. Each is a key of `labels`, or a constant.
+        setters: The name of the block that sets each name.
     """
 
     context: Context
@@ -32,7 +35,7 @@ class Situations:
     labels: dict[str, np.ndarray]
     blocks: list[str]
     setters: dict[str, str]
-    warnings: list[str]
+    warnings: list[ResultWarning]
     tables: dict[str, TableUse]
 
     def __len__(self) -> int:
@@ -44,36 +47,49 @@ class Situations:
 
     @property
     def constants(self) -> list[str]:
+        """The names that the blocks set, without those that are random."""
         return [name for name in self.setters if not self.context.names.is_random(name)]
 
 
-def situations(blocks: Mapping[str, Block], context: Context) -> Situations:
-    """Check and evaluate the blocks."""
-    faults, parts = Faults(), {}
+def situations(blocks: Mapping[str, SituationBlock], context: Context) -> Situations:
+    """Check and evaluate the blocks, and return all their combinations."""
+    evaluated, setters = _evaluate_blocks(blocks, context)
+    shape = [len(block.weights) for block in evaluated]
+    check_count(count := math.prod(shape))
+    points, labels, weights = {}, {}, np.ones(count)
+    for block, rows in zip(evaluated, np.unravel_index(np.arange(count), shape), strict=True):
+        points.update({name: column[rows] for name, column in block.numbers.items()})
+        labels.update({name: column[rows] for name, column in block.labels.items()})
+        weights *= (block.weights / block.weights.sum())[rows]
+    formulas = {name: formula for block in evaluated for name, formula in block.formulas.items()}
+    return Situations(
+        context=replace(context, names=context.names.with_definitions(formulas)),
+        points=points,
+        weights=weights,
+        labels=labels,
+        blocks=list(blocks),
+        setters=setters,
+        warnings=[warning for block in evaluated for warning in block.warnings],
+        tables={name: use for block in evaluated for name, use in block.tables.items()},
+    )
+
+
+def _evaluate_blocks(
+    blocks: Mapping[str, SituationBlock], context: Context
+) -> tuple[list[BlockValues], dict[str, str]]:
+    """Return the values of each block, and the one block that sets each name."""
+    faults, evaluated = Faults(), []
     setters: dict[str, str] = {}
     for name, block in blocks.items():
         with faults.at(name):
             check_name(name)
-            parts[name] = part = block.entries(name, context)
-            if not part.weights.sum() > 0:
+            evaluated.append(values := block.evaluate(name, context))
+            if not values.weights.sum() > 0:
                 raise InputError("all of the weights are zero")
-            for each in (key for key in part.formulas if key in context.names):
-                if setters.setdefault(each, name) != name:
-                    raise InputError(f"{each} is also set by the block {setters[each]}")
+            for key in values.formulas:
+                if key in context.names and setters.setdefault(key, name) != name:
+                    raise InputError(f"{key} is also set by the block {setters[key]}")
     faults.raise_any()
     if not setters:
         raise InputError("no block gives a value to any name")
-    shape = [len(part.weights) for part in parts.values()]
-    check_count(math.prod(shape))
-    points, labels, formulas = (dict[str, Any]() for _ in range(3))
-    weights = np.ones(math.prod(shape))
-    rows = np.unravel_index(np.arange(len(weights)), shape)
-    for part, row in zip(parts.values(), rows, strict=True):
-        points |= {name: column[row] for name, column in part.numbers.items()}
-        labels |= {name: column[row] for name, column in part.labels.items()}
-        formulas |= part.formulas
-        weights *= (part.weights / part.weights.sum())[row]
-    own = replace(context, names=context.names.with_definitions(formulas))
-    warnings = [each for part in parts.values() for each in part.warnings]
-    tables = {name: use for part in parts.values() for name, use in part.tables.items()}
-    return Situations(own, points, weights, labels, list(blocks), setters, warnings, tables)
+    return evaluated, setters

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, PlainValidator
@@ -16,7 +16,9 @@ from reliab.study.fields import Count, Expr, Spec, expressions_in, listed
 from reliab.study.namespace import Namespace
 from reliab.study.realisation import Realisation
 
-MAX_POINTS = 1_000_000
+MAX_POINTS = 1_000_000  # a sweep of this size takes minutes and gigabytes: see docs/scale.md
+# Each axis is a dimension in results.nc, where HDF5 allows 32; the results need some of their own.
+MAX_AXES = 20
 
 
 class Spaced(Spec):
@@ -31,37 +33,36 @@ SweepAxis = list[Expression] | Spaced
 """The values of one constant in a sweep, as the study file gives them."""
 
 
-def _values(raw: Any) -> list[Expression] | Spaced:
+def _read_axis(raw: object) -> SweepAxis:
     if isinstance(raw, Mapping):
         return Spaced.read(raw)
     faults, values = Faults(), []
-    for index, each in enumerate(listed(raw)):
+    for index, value in enumerate(listed(raw)):
         with faults.at(index):
-            values.append(parse(each))
+            values.append(parse(value))
     faults.raise_any()
     if not values:
         raise InputError("the list of values is empty")
     return values
 
 
-Axes = Annotated[
-    dict[
-        str,
-        Annotated[Any, PlainValidator(_values, json_schema_input_type=list[Expr] | Spaced | Expr)],
-    ],
-    Field(default_factory=dict),
+_WrittenAxis = Annotated[
+    list[Expr] | Spaced,
+    PlainValidator(_read_axis, json_schema_input_type=list[Expr] | Spaced | Expr),
 ]
+Axes = Annotated[dict[str, _WrittenAxis], Field(default_factory=dict)]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination of the axes' values; the last axis varies fastest."""
+    """The points of a sweep: every combination of the axes' values. The last varies fastest."""
 
     axes: Mapping[str, np.ndarray]
     units: Mapping[str, str | None]
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The number of values on each axis."""
         return tuple(len(values) for values in self.axes.values())
 
     def __len__(self) -> int:
@@ -69,10 +70,11 @@ class Grid:
 
     @property
     def points(self) -> dict[str, np.ndarray]:
+        """The value of each swept constant at every point."""
         return every_combination(self.axes)
 
     def label(self, row: int) -> str:
-        """One point, for a message."""
+        """Return the values at one point as text, for a message."""
         indices = np.unravel_index(row, self.shape)
         return ", ".join(
             f"{name} = {values[i]:g} {self.units[name] or ''}".strip()
@@ -80,18 +82,18 @@ class Grid:
         )
 
 
-def grid(axes: Mapping[str, list[Expression] | Spaced], names: Namespace) -> Grid:
-    """Check and evaluate the axes."""
+def grid(axes: Mapping[str, SweepAxis], names: Namespace) -> Grid:
+    """Check and evaluate the axes, and return their grid."""
     size = math.prod(a.count if isinstance(a, Spaced) else len(a) for a in axes.values())
     if size > MAX_POINTS:
         raise InputError(f"the grid has {size:,} points; the limit is {MAX_POINTS:,}")
-    if len(axes) > 20:
-        raise InputError("a grid has at most 20 axes")
+    if len(axes) > MAX_AXES:
+        raise InputError(f"a grid has at most {MAX_AXES} axes")
     faults, values, units = Faults(), {}, {}
     for name, axis in axes.items():
         with faults.at(name):
             require_constant(name, names)
-            values[name] = _axis(name, axis, names)
+            values[name] = _axis_values(name, axis, names)
             first = axis.start if isinstance(axis, Spaced) else axis[0]
             units[name] = names.measures[name].unit or names.check(first).unit
     faults.raise_any()
@@ -102,7 +104,7 @@ def require_constant(name: str, names: Namespace) -> None:
     """Refuse a name that a sweep, or a search, cannot move."""
     if name not in names:
         raise InputError(f"{unknown('constant', name, names.constants)} (declare it in variables)")
-    names.closure([parse(name)])
+    names.require_usable([parse(name)])
     if name not in names.constants:
         raise InputError(
             f"{name} is random, and only a constant can be varied: make its mean a constant, "
@@ -110,7 +112,7 @@ def require_constant(name: str, names: Namespace) -> None:
         )
 
 
-def _axis(name: str, axis: list[Expression] | Spaced, names: Namespace) -> np.ndarray:
+def _axis_values(name: str, axis: SweepAxis, names: Namespace) -> np.ndarray:
     parts = list(expressions_in(axis))
     for place, value in parts:
         with at(*place):

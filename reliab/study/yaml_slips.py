@@ -5,7 +5,9 @@ import re
 from ruamel.yaml.error import YAMLError
 
 from reliab.errors import Fault
+from reliab.study.fields import MAX_QUOTED
 
+_MAX_SEARCHED = 1000  # characters of a line; the patterns are slow on very long ones
 _KEY = r"\s*(?:- +)?(?P<key>[^\W\d][\w.-]*)"
 _UNQUOTED = r"""(?P<value>[^\s"'\[{|>&*#][^#]*?"""
 # The parser often notices these only on the next line.
@@ -26,11 +28,12 @@ _SLIPS = [
         (rf"{_KEY} +(?P<value>[\w.{{][^:#]*|\{{.*)$", "a colon is missing, as in `{key}: {value}`"),
     ]
 ]
-_OPENERS = {
+_UNCLOSED = {
     "flow mapping": "the { on this line is not closed, or a comma is missing inside it",
     "flow sequence": "the [ on this line is not closed, or a comma is missing inside it",
     "quoted scalar": "the quotation mark on this line is not closed",
 }
+# By a phrase in the parser's own message.
 _PROBLEMS = {
     "escape": "a backslash between double quotation marks has a meaning: use single ones",
     "mapping values": "this line is indented more than the one above, or has a second colon",
@@ -41,38 +44,48 @@ _PROBLEMS = {
 
 
 def syntax_fault(error: YAMLError, text: str) -> Fault:
+    """Return the fault for an error of the YAML parser, at the line that most likely causes it."""
+    index, cause = _line_and_cause(error, text)
+    return Fault(f"this is not valid YAML: {cause}", line=index + 1)
+
+
+def _line_and_cause(error: YAMLError, text: str) -> tuple[int, str]:
+    # Only some classes of error have these attributes.
     problem = getattr(error, "problem", None) or str(error).splitlines()[0]
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     context = getattr(error, "context", None) or ""
-    line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
 
-    def fault(cause: str, index: int) -> Fault:
-        return Fault(f"this is not valid YAML: {cause}", line=index + 1)
-
-    for construct, cause in _OPENERS.items():
+    for construct, cause in _UNCLOSED.items():
         if construct in context and opened and "escape" not in problem:
-            return fault(cause, opened.line)
-    lines = text.split("\n")
-    line = opened.line if opened and "simple key" in context else line
-    slips = {i: _slip(each) for i, each in enumerate(lines[: line + 1]) if _has_content(each)}
-    # Several such lines in a row are read as one long text: name the first.
+            return opened.line, cause
+    if opened and "simple key" in context:
+        mark = opened
+    index = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
+    if slip := _first_slip(text.split("\n"), index):
+        return slip
+    causes = (cause for phrase, cause in _PROBLEMS.items() if phrase in problem)
+    return index, next(causes, f"check the signs and the indentation here ({problem})")
+
+
+def _first_slip(lines: list[str], stopped_at: int) -> tuple[int, str] | None:
+    """Return the line and advice for a known slip at or just before the line of the error.
+
+    The parser reads several such lines in a row as one long text, so the first one is named.
+    """
     first = None
-    for i in reversed(slips):
-        if not slips[i] and i < line:
+    for index, line in reversed(list(enumerate(lines[: stopped_at + 1]))):
+        if line.strip()[:1] in ("", "#"):
+            continue
+        if advice := _advice(line):
+            first = index, advice
+        elif index < stopped_at:
             break
-        first = i if slips[i] else first
-    if first is not None:
-        return fault(slips[first], first)
-    known = (cause for sign, cause in _PROBLEMS.items() if sign in problem)
-    return fault(next(known, f"check the signs and the indentation here ({problem})"), line)
+    return first
 
 
-def _has_content(line: str) -> bool:
-    return line.strip()[:1] not in ("", "#")
-
-
-def _slip(line: str) -> str:
+def _advice(line: str) -> str | None:
     for pattern, advice in _SLIPS:
-        if found := pattern.match(line[:1000]):
-            return advice.format(key=found["key"][:60], value=found["value"].strip()[:60])
-    return ""
+        if match := pattern.match(line[:_MAX_SEARCHED]):
+            key, value = match["key"], match["value"].strip()
+            return advice.format(key=key[:MAX_QUOTED], value=value[:MAX_QUOTED])
+    return None

@@ -11,6 +11,7 @@ from reliab import InputError
 from reliab.runner.loading import load_study
 from reliab.runner.schema import json_schema
 from reliab.study import source
+from reliab.study.yaml_reader import read_yaml
 from tests.helpers import CONFIGS, ROOT
 
 CLEAN = """\
@@ -76,7 +77,7 @@ def test_a_variant_means_what_its_clean_twin_does(load, variant):
 
 @pytest.mark.parametrize("path", [r"tables\new.csv", r'"tables\new.csv"', r'"tables\\new.csv"'])
 def test_a_windows_path_keeps_its_letters(path):
-    assert source.load(f"data: {path}")[0]["data"].replace("\\", "/") == "tables/new.csv"
+    assert read_yaml(f"data: {path}")[0]["data"].replace("\\", "/") == "tables/new.csv"
 
 
 @pytest.mark.parametrize(
@@ -237,4 +238,4 @@ def test_the_published_schema_is_current_and_accepts_every_example():
     for path in CONFIGS.glob("*.yaml"):
         jsonschema.validate(source.read(path).data, schema)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(source.load(CLEAN.replace("samples", "sample"))[0], schema)
+        jsonschema.validate(read_yaml(CLEAN.replace("samples", "sample"))[0], schema)

@@ -23,7 +23,8 @@ from reliab.study.expressions.check import check, is_condition
 from reliab.study.expressions.dimensions import UNKNOWN, Measure, declared
 from reliab.study.expressions.evaluate import Scope
 from reliab.study.expressions.syntax import Call, Expression, Literal, Name, is_model, walk
-from reliab.study.tables import Columns, Rows
+from reliab.study.table_columns import Columns
+from reliab.study.table_rows import Rows
 from reliab.study.tested_ranges import derived, of_call
 from reliab.study.variables import Random
 
@@ -180,7 +181,8 @@ class Tests:
             else rows.evaluate(self.predicted),
             censoring,
             rows.names,
-            inputs=self.inputs | {name: rows.values[name] for name in keys.measurement_error},
+            inputs=self.inputs
+            | {name: np.asarray(rows.values[name]) for name in keys.measurement_error},
             examined=self._examined(),
             labels=rows.labels,
             parameters=self.inferred,

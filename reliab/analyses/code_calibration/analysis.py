@@ -17,7 +17,6 @@ from reliab.safety.code_calibration import CodeCalibration as Calibrated
 from reliab.safety.code_designs import COMBINATION, Code, DesignEquation
 from reliab.safety.code_optimum import Aim, Penalty
 from reliab.study import loads
-from reliab.study.blocks import Blocks
 from reliab.study.context import Context
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.parser import parse
@@ -25,6 +24,7 @@ from reliab.study.expressions.syntax import Chain, Expression
 from reliab.study.failures import Failures
 from reliab.study.fields import Count, Expr, Positive, spelling
 from reliab.study.realisation import Realisation
+from reliab.study.situation_blocks import SituationBlocks
 from reliab.study.situations import Situations, situations
 from reliab.study.sweep import MAX_POINTS, require_constant
 from reliab.study.table_use import TableUse
@@ -46,7 +46,7 @@ _Pair = tuple[Expr, Expr]
 
 
 class CodeCalibration(Targeted):
-    situations: Blocks = Field(
+    situations: SituationBlocks = Field(
         description="Named blocks: values, labelled rows or a table. All combinations count."
     )
     design_equation: Expr | None = Field(None, description="The code's check, as in Rd == Ed.")
