@@ -11,7 +11,7 @@ NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 
 def executed(path: Path) -> nbformat.NotebookNode:
-    """Run in an empty folder, so that a notebook needs no checkout and leaves nothing in it."""
+    """Return a notebook after running it in an empty folder, away from the checkout."""
     notebook = nbformat.read(path, as_version=4)
     with tempfile.TemporaryDirectory() as folder:
         return nbclient.execute(notebook, cwd=folder, timeout=900, record_timing=False)

@@ -8,7 +8,6 @@ import json
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import xarray as xr
@@ -35,27 +34,45 @@ _SHOWN = {
 }
 _LEFT_OUT = {"seconds", "compile_seconds", "predictive_check", "influential"}
 
+Analyses = dict[str, dict[str, object]]
+
 
 def run(name: str, folder: Path) -> xr.DataTree:
+    """Run an example study, and save its results in a subfolder of `folder`."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* cannot be trusted")  # `converged` is kept
         return reliab.run(ROOT / "configs" / f"{name}.yaml", out=folder / name)
 
 
-def condensed(value: Any) -> Any:
-    """Without timings and long diagnostics, and to five digits."""
+def condensed(value: object) -> object:
+    """Return a part of a summary to five digits, without timings and long diagnostics."""
     if isinstance(value, dict):
-        return {key: condensed(each) for key, each in value.items() if key not in _LEFT_OUT}
+        return {key: condensed(item) for key, item in value.items() if key not in _LEFT_OUT}
     if isinstance(value, list):
-        return [condensed(each) for each in value]
+        return [condensed(item) for item in value]
     return float(f"{value:.5g}") if isinstance(value, float) else value
 
 
-def stored(name: str) -> dict[str, Any]:
+def as_text(analyses: Analyses) -> str:
+    """Return the condensed analyses as JSON with a line for each key, which suits a diff."""
+    entries = []
+    for name, entry in analyses.items():
+        lines = [
+            f" {json.dumps(key)}: {json.dumps(condensed(value), ensure_ascii=False)}"
+            for key, value in entry.items()
+            if key not in _LEFT_OUT
+        ]
+        entries.append(f"{json.dumps(name)}: {{\n" + ",\n".join(lines) + "\n}")
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def stored(name: str) -> Analyses:
+    """Return the committed summary of an example study."""
     return json.loads((REFERENCE / f"{name}.json").read_text(encoding="utf-8"))
 
 
 def findings() -> str:
+    """Return results/README.md, filled in from the committed summaries."""
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["f"] = lambda value, places=2: f"{value:.{places}f}"
     environment.filters["to"] = lambda pair, places=2: " to ".join(f"{x:.{places}f}" for x in pair)
@@ -64,20 +81,13 @@ def findings() -> str:
 
 
 def main(names: list[str]) -> None:
+    """Store the summary and the figure of the named studies, or of all of them."""
     for name in names or STUDIES:
         print(name, flush=True)
         results = run(name, ROOT / "results")
-        entries = condensed(summary(results)["analyses"])
-        lines = (
-            f"{json.dumps(key)}: {{\n"
-            + ",\n".join(
-                f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in a.items()
-            )
-            + "\n}"
-            for key, a in entries.items()
-        )
-        (REFERENCE / f"{name}.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
-        figure = key_figure(results.children[_SHOWN.get(name, list(entries)[-1])])
+        analyses = summary(results)["analyses"]
+        (REFERENCE / f"{name}.json").write_text(as_text(analyses), "utf-8")
+        figure = key_figure(results.children[_SHOWN.get(name, list(analyses)[-1])])
         figure.savefig(REFERENCE / f"{name}.png", dpi=100, metadata={"Software": None})
     (ROOT / "results" / "README.md").write_text(findings(), "utf-8")
 

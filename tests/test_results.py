@@ -8,9 +8,10 @@ from scripts.reference_results import STUDIES, findings, run, stored
 from tests.helpers import ROOT
 
 # Another processor rounds differently, and NUTS then takes another path. So a figure must agree
-# within the numerical intervals of the two runs, and one that has none as closely as given here.
-STATED = {
+# within the numerical errors that the two runs state. These are the keys that state them.
+NUMERICAL_INTERVALS = {
     "beta": "beta_interval",
+    "beta_mean": "beta_mean_interval",
     "gamma": "gamma_interval",
     "value": "value_interval",
     "values": "intervals",
@@ -18,17 +19,83 @@ STATED = {
     "factors": "factors_interval",
     "first_order": "first_order_interval",
 }
+# Each end of a credible interval has its own error: half the width of a 95 % interval.
+CREDIBLE_INTERVALS = ("credible", "beta_credible", "beta_mean_credible")
+CREDIBLE_INTERVALS += ("gamma_credible", "factors_credible")
+# A 95 % interval is 3.92 standard errors wide, and the difference of two runs has √2 of them. So
+# 1.5 widths are 4.2 standard errors of the difference, which chance exceeds once in 30 000 figures.
+ALLOWED_WIDTHS = 1.5
+ROUNDING = 1e-4  # the stored figures have five digits
 
 
-def flat(value):
-    return np.array(list(value.values()) if isinstance(value, dict) else value, float)
+def as_array(value, null=np.nan):
+    """Return a figure of the summary as an array. A mapping gives a row for each label."""
+    if isinstance(value, dict):
+        return np.array([as_array(row, null) for row in value.values()])
+    return np.array(null if value is None else value, float)
 
 
-def widths(entry, key):
-    interval = entry.get(STATED[key])
-    if isinstance(interval, dict):
-        interval = [each or (0, 0) for each in interval.values()]
-    return np.nan_to_num(np.diff(flat(interval))[..., 0]) if interval else 0
+def as_pairs(value):
+    return as_array(value, null=(np.nan, np.nan))
+
+
+def interval_width(entry, key):
+    return np.diff(as_pairs(entry.get(NUMERICAL_INTERVALS[key])))[..., 0]
+
+
+def agree(then, now, widths):
+    """Return whether two figures agree, given each one's 95 % width, which is NaN if exact."""
+    width = np.sqrt(sum(np.nan_to_num(own) ** 2 for own in widths) / 2)
+    return np.abs(now - then) <= ALLOWED_WIDTHS * width + ROUNDING * np.abs(then)
+
+
+def credible_intervals_agree(then, now, key):
+    ends = as_pairs(then[key]), as_pairs(now[key])
+    widths = [2 * as_pairs(entry[f"{key}_error"]) for entry in (then, now)]
+    return np.all(agree(*ends, widths) | (np.isnan(ends[0]) & np.isnan(ends[1])))
+
+
+def disagreements(then, now):
+    """Yield the keys of an analysis whose figures differ by more than their errors allow."""
+    for key in NUMERICAL_INTERVALS.keys() & then.keys():
+        widths = [interval_width(entry, key) for entry in (then, now)]
+        if not agree(as_array(then[key]), as_array(now[key]), widths).all():
+            yield key
+    for key in CREDIBLE_INTERVALS & then.keys():
+        if not credible_intervals_agree(then, now, key):
+            yield key
+    for name, before in then.get("parameters", {}).items():
+        after = now["parameters"][name]
+        allowed = 6 * before["mcse"] + ROUNDING * abs(before["mean"])  # as many standard errors
+        if not abs(after["mean"] - before["mean"]) <= allowed:
+            yield f"mean of {name}"
+        if not credible_intervals_agree(before, after, "credible"):
+            yield f"credible of {name}"
+    for name, row in then.get("ranking", {}).items():
+        if now["ranking"][name]["elpd"] != pytest.approx(row["elpd"], abs=1):
+            yield f"elpd of {name}"
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_stored_result_agrees_with_itself(name):
+    assert not [key for entry in stored(name).values() for key in disagreements(entry, entry)]
+
+
+@pytest.mark.parametrize(
+    ("name", "analysis", "key"),
+    [
+        ("codecal", "code", "beta_mean"),
+        ("shear-gamma-c", "code-2004", "beta_mean"),
+        ("shear-gamma-c", "code-2004", "beta_mean_credible"),
+        ("slender-beam", "capacity", "credible"),
+        ("slender-beam", "gamma", "gamma_credible"),
+        ("slender-beam", "uls", "beta_credible"),
+    ],
+)
+def test_the_comparison_notices_a_changed_or_missing_figure(name, analysis, key):
+    then = stored(name)[analysis]
+    for changed in ((1.03 * as_array(then[key])).tolist(), None):
+        assert list(disagreements(then, then | {key: changed})) == [key]
 
 
 def test_the_findings_are_filled_in_from_the_stored_summaries():
@@ -50,12 +117,4 @@ def test_a_study_still_gives_its_stored_results(name, tmp_path):
         now = fresh[analysis]
         assert np.all(now["converged"]), now["warnings"]
         assert then["warnings"] or not now["warnings"]
-        for key in STATED.keys() & then.keys():
-            width = np.sqrt(sum(widths(each, key) ** 2 for each in (then, now)) / 2)
-            error = np.abs(flat(now[key]) - flat(then[key]))
-            assert (error <= 1.5 * width + 1e-4 * np.abs(flat(then[key]))).all(), (analysis, key)
-        for key, parameter in then.get("parameters", {}).items():
-            allowed = 6 * parameter["mcse"] + 1e-4 * abs(parameter["mean"])
-            assert abs(now["parameters"][key]["mean"] - parameter["mean"]) <= allowed
-        for key, row in then.get("ranking", {}).items():
-            assert now["ranking"][key]["elpd"] == pytest.approx(row["elpd"], abs=1)
+        assert not list(disagreements(then, now)), analysis

@@ -15,6 +15,7 @@ from benchmarks.usage import usage
 from tests.helpers import COMMAND, CONFIGS, analyses, command
 
 BENCHMARK = CONFIGS / "benchmark.yaml"
+LONG_RUN = BENCHMARK, "--json", "--set", "uls.samples=7e8"
 # CI lists one program of Open MPI 4 and one of Open MPI 5.
 MPIRUNS = os.getenv("RELIAB_MPIRUNS", shutil.which("mpirun") or "").split()
 STUDY = """\
@@ -31,17 +32,36 @@ analyses:
 
 def answers(entries):
     """Sampling agrees to the last bit; FORM's kernel rounds differently when it is sharded."""
-    found = {
+    without_times = {
         name: {key: value for key, value in entry.items() if not key.endswith("seconds")}
         for name, entry in entries.items()
     }
-    return found | (
-        {"form": np.round(found["form"]["beta"], 10).tolist()} if "form" in found else {}
-    )
+    if "form" in entries:
+        without_times["form"] = np.round(entries["form"]["beta"], 10).tolist()
+    return without_times
 
 
 def printed(text):
     return answers(json.loads(text)["analyses"])
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("study") / "study.yaml").write_text(STUDY)
+    return path
+
+
+@pytest.fixture(scope="module")
+def one_process(study):
+    """The answers of the study in this process alone."""
+    return answers(analyses(study, device="cpu"))
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    """The answers of the long run, when nothing interrupts it."""
+    out = tmp_path_factory.mktemp("unbroken") / "out"
+    return printed(command("run", *LONG_RUN, "--device", "cpu", "--out", out).stdout)
 
 
 @pytest.fixture
@@ -86,43 +106,39 @@ def wait_for_checkpoint(folder, process):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("devices", [(2, 2), (1, 3)])
-def test_two_processes_give_the_answer_of_one(cluster, tmp_path, devices):
-    (study := tmp_path / "study.yaml").write_text(STUDY)
+def test_two_processes_give_the_answer_of_one(cluster, tmp_path, study, one_process, devices):
     prefixes = [["env", f"JAX_NUM_CPU_DEVICES={count}"] for count in devices]
     first, second = cluster(study, "--json", prefixes=prefixes)
     outputs = first.communicate(timeout=400), second.communicate(timeout=60)
     assert (first.returncode, second.returncode) == (0, 0), outputs
-    assert printed(outputs[0][0]) == answers(analyses(study, device="cpu"))
+    assert printed(outputs[0][0]) == one_process
     assert outputs[1][0] == ""
     assert (tmp_path / "0/results.nc").exists() and not (tmp_path / "1").exists()
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("mpirun", MPIRUNS or [None])
-def test_under_open_mpi(start, tmp_path, mpirun):
+def test_under_open_mpi(start, tmp_path, study, one_process, mpirun):
     if not mpirun:
         pytest.skip("Open MPI is not installed")
-    (study := tmp_path / "study.yaml").write_text(STUDY)
     launch = [mpirun, "--allow-run-as-root", "--oversubscribe", "-n", "2"]
     run = study, "--distributed", "--device", "cpu", "--json", "--out", tmp_path / "out"
     output, errors = (process := start(*run, prefix=launch)).communicate(timeout=400)
     assert process.returncode == 0, errors
-    assert printed(output) == answers(analyses(study, device="cpu"))
+    assert printed(output) == one_process
 
 
 @pytest.mark.slow
-def test_sigterm_saves_and_ends_a_distributed_run(cluster, tmp_path):
-    run = BENCHMARK, "--json", "--set", "uls.samples=7e8"
-    wait_for_checkpoint(tmp_path, (processes := cluster(*run))[0])
+def test_sigterm_saves_and_ends_a_distributed_run(cluster, tmp_path, unbroken):
+    wait_for_checkpoint(tmp_path, (processes := cluster(*LONG_RUN))[0])
     for process in processes:
         process.terminate()
     errors = [process.communicate(timeout=60)[1] for process in processes]
     assert [process.returncode for process in processes] == [143, 143], errors
     assert "Add --resume" in errors[0]
-    run = "run", *run, "--device", "cpu", "--out", tmp_path / "0"
-    resumed = command(*run, "--resume")
+    resumed = command("run", *LONG_RUN, "--device", "cpu", "--out", tmp_path / "0", "--resume")
     assert "no checkpoint" not in resumed.stderr
-    assert printed(resumed.stdout) == printed(command(*run).stdout)
+    assert printed(resumed.stdout) == unbroken
 
 
 @pytest.mark.slow
@@ -148,8 +164,7 @@ def test_a_lost_process_ends_the_run(cluster, tmp_path, lost):
 
 
 @pytest.mark.slow
-def test_one_core_and_three_devices_give_the_same_answer(tmp_path):
-    (study := tmp_path / "study.yaml").write_text(STUDY)
+def test_one_core_and_three_devices_give_the_same_answer(tmp_path, study):
     run = "run", study, "--json", "--device", "cpu", "--out", tmp_path / "out"
     core = min(os.sched_getaffinity(0))
     alone = command(*run, prefix=["taskset", "-c", str(core)])
@@ -158,9 +173,8 @@ def test_one_core_and_three_devices_give_the_same_answer(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_resume_ends_with_the_answer_of_an_unbroken_run(start, tmp_path, stop):
-    run = BENCHMARK, "--json", "--device", "cpu", "--out", tmp_path / "out"
-    run += "--set", "uls.samples=7e8"
+def test_resume_ends_with_the_answer_of_an_unbroken_run(start, tmp_path, unbroken, stop):
+    run = *LONG_RUN, "--device", "cpu", "--out", tmp_path / "out"
     wait_for_checkpoint(tmp_path, process := start(*run))
     process.send_signal(stop)
     assert "Traceback" not in process.communicate(timeout=60)[1]
@@ -170,7 +184,7 @@ def test_resume_ends_with_the_answer_of_an_unbroken_run(start, tmp_path, stop):
     assert changed.returncode == 2 and "different study" in changed.stderr
     resumed = command("run", *run, "--resume")
     assert "no checkpoint" not in resumed.stderr and os.listdir(tmp_path) == ["out"]
-    assert printed(resumed.stdout) == printed(command("run", *run).stdout)
+    assert printed(resumed.stdout) == unbroken
 
 
 @pytest.mark.slow

@@ -20,5 +20,8 @@ def test_an_earlier_format_opens_whole(folder):
     now = summary(results)["analyses"]
     for name, entry in then["analyses"].items():
         assert {key: now[name][key] for key in entry} == entry
+        # A format from before the codes has null for each of its warnings.
+        codes = entry.get("warning_codes", [None for _ in entry["warnings"]])
+        assert now[name]["warning_codes"] == codes
     assert then["title"] in page(results)
     assert list(load_study(folder / "study.yaml").analyses) == list(now)

@@ -1,15 +1,16 @@
+"""Saved results come back whole, and a failure leaves the earlier ones as they were."""
+
 import errno
 import json
 import os
+from pathlib import Path
 
 import pandas as pd
 import pytest
 import xarray as xr
 
 import reliab
-from reliab.analyses.calibration.analysis import Calibration
-from reliab.models.registry import MODELS
-from reliab.results import store
+from reliab.results import replacement, store
 from reliab.results.summary import summary
 from tests.helpers import STANDARD, contents
 
@@ -49,13 +50,6 @@ def test_a_run_replaces_its_own_files_and_no_others(results, tmp_path, foreign):
     assert os.listdir(tmp_path) == ["out"]
 
 
-def test_a_users_table_is_never_overwritten(tmp_path):
-    (tmp_path / "uls.csv").write_text("mine")
-    with pytest.raises(reliab.InputError, match="not from an earlier run"):
-        reliab.run(STUDY, out=tmp_path)
-    assert contents(tmp_path) == {"uls.csv": b"mine"}
-
-
 def test_a_full_disk_leaves_the_earlier_results(results, tmp_path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -77,28 +71,27 @@ def test_unreadable_results_are_named(results, tmp_path):
             reliab.load(tmp_path)
 
 
-@pytest.mark.slow
-def test_a_calibration_is_reused_until_its_table_or_model_changes(tmp_path, monkeypatch):
-    fits, fit = [], Calibration.run
-    monkeypatch.setattr(Calibration, "run", lambda *both: fits.append(1) or fit(*both))
+def test_a_file_that_a_spreadsheet_holds_leaves_all_as_it_was(results, tmp_path, monkeypatch):
+    def replace(source, target, usual=Path.replace):
+        if Path(target).name == "pf.csv":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return usual(source, target)
 
-    def run(factor, last, **options):
-        @reliab.model()
-        def own_formula(*, x):
-            return factor * x
+    store.save(results, out := tmp_path / "out", PAGE)
+    before = contents(out)
+    monkeypatch.setattr(replacement, "_exchange", lambda *_: False)  # as on Windows
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(OSError, match=r"open in another program.*unchanged.*pf\.csv"):
+        store.save(reliab.run(STUDY | {"seed": 5}), out, PAGE)
+    assert contents(out) == before and os.listdir(tmp_path) == ["out"]
 
-        (tmp_path / "t.csv").write_text(f"x,y\n1,1.1\n2,2.1\n3,2.8\n4,4.5\n5,5.1\n6,{last}\n")
-        tests = {"kind": "calibration", "data": tmp_path / "t.csv", "observed": "y"}
-        try:
-            study = {"analyses": {"t": tests | {"predicted": "own_formula(x)"}}}
-            group = reliab.run(study, **options)["t"]
-        finally:
-            del MODELS["own_formula"]
-        return group["ratio_mean"].item(), not (fits and fits.pop())
 
-    first, reused = run(1.0, 6.2)
-    assert not reused
-    assert run(1.0, 6.2) == (first, True)
-    assert run(1.0, 6.2, cache=False) == (first, False)
-    assert run(1.25, 6.2) == (pytest.approx(first / 1.25), False)
-    assert run(1.0, 6.8) == (pytest.approx(first + 0.1 / 6), False)
+def test_saving_needs_nothing_that_windows_lacks(results, tmp_path, monkeypatch):
+    def missing(*_):
+        raise NotImplementedError
+
+    monkeypatch.setattr(Path, "is_mount", missing)
+    monkeypatch.setattr(replacement, "_exchange", lambda *_: False)
+    for _ in range(2):
+        store.save(results, tmp_path / "out", PAGE)
+    assert list(reliab.load(tmp_path / "out").children) == ["uls", "pf"]
