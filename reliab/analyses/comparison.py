@@ -9,49 +9,57 @@ from pydantic import BeforeValidator, Field
 
 from reliab.analyses.base import Analysis
 from reliab.analyses.calibration.analysis import Calibration
-from reliab.analyses.calibration.table import Prepared
-from reliab.calibration.problem import require_same
+from reliab.analyses.calibration.cases import CalibrationCase
+from reliab.calibration.validation import require_same_tests
 from reliab.errors import InputError, at, unknown
 from reliab.results.result import Result
 from reliab.study.context import Context
 from reliab.study.fields import listed
 from reliab.study.namespace import Unavailable
 
+_COPIED_FROM_CALIBRATIONS = ("ratio_mean", "ratio_cov", "fractile_05")
+
 
 class Comparison(Analysis):
+    """Rank calibrations of the same tests by how well they predict tests that are left out."""
+
     of: Annotated[list[str], BeforeValidator(listed)] = Field(description="The calibrations.")
     group: str | None = Field(
         None, description="Leave out whole series, by this column. By default, the calibrations'."
     )
 
     def needs(self, context: Context) -> list[str]:
+        """Return the calibrations that are compared."""
         return self.of
 
     def check(self, context: Context) -> None:
+        """Check that there are at least two calibrations, and that they have the same tests."""
         if self.sweep:
             raise InputError("a comparison has nothing to sweep", "sweep")
-        if len(set(self.of)) < max(len(self.of), 2):
+        if len(self.of) < 2 or len(set(self.of)) < len(self.of):
             raise InputError("list at least two calibrations, each once", "of")
         with at("of"):
-            tasks = {name: _prepared(name, context).task for name in self.of}
-            require_same({name: (task.observed, task.censoring) for name, task in tasks.items()})
+            problems = {name: _single_case(name, context).problem for name in self.of}
+            require_same_tests({name: (p.observed, p.censoring) for name, p in problems.items()})
         self._series(context)
 
     def run(self, context: Context) -> Result:
+        """Rank the calibrations, and set their main figures beside the scores."""
         from reliab.calibration.comparison import compare  # ArviZ is slow to import
 
         fits = {name: context.results[name] for name in self.of}
         ranking = compare(fits, self._series(context))
         values = ranking.values.expand_dims("case")
-        for name in ("ratio_mean", "ratio_cov", "fractile_05"):
-            found = [fits[each][name].item() for each in values["calibration"].values]
-            values[f"ranking.{name}"] = xr.DataArray([found], dims=("case", "calibration"))
-        return Result(values, {"pointwise": ranking.pointwise}, ranking.warnings)
+        for figure in _COPIED_FROM_CALIBRATIONS:
+            row = [fits[name][figure].item() for name in values["calibration"].values]
+            values[f"ranking.{figure}"] = xr.DataArray([row], dims=("case", "calibration"))
+        return Result(values, {"pointwise": ranking.pointwise}, [*ranking.warnings])
 
     def _series(self, context: Context) -> np.ndarray | None:
+        """Return the series of each test by this analysis's own `group`, if it has one."""
         if self.group is None:
             return None
-        tests = _prepared(self.of[0], context).tests
+        tests = _single_case(self.of[0], context).tests
         assert tests
         with at("group"):
             if (missing := tests.rows.table.column(self.group).missing).any():
@@ -59,17 +67,19 @@ class Comparison(Analysis):
             return tests.rows.series(self.group)
 
 
-def _prepared(name: str, context: Context) -> Prepared:
-    known = {n: each for n, each in context.analyses.items() if isinstance(each, Calibration)}
-    if name not in known:
-        raise InputError(unknown("calibration", name, known))
-    if known[name].sweep:
+def _single_case(name: str, context: Context) -> CalibrationCase:
+    """Return the case of the named calibration, which must have a table and no sweep."""
+    calibrations = {n: x for n, x in context.analyses.items() if isinstance(x, Calibration)}
+    if name not in calibrations:
+        raise InputError(unknown("calibration", name, calibrations))
+    calibration = calibrations[name]
+    if calibration.sweep:
         raise InputError(f"{name} has a sweep, and so no one posterior")
-    if known[name].data is None:
+    if calibration.data is None:
         raise InputError(f"{name} has only a summary, and no tests to predict")
-    own = replace(context, name=name)
+    its_context = replace(context, name=name)
     try:
-        known[name].check(own)
+        calibration.check(its_context)
     except InputError:
-        raise Unavailable from None  # it is reported at its own place
-    return known[name].prepared(own)[0]
+        raise Unavailable from None  # the fault is reported at the calibration's own place
+    return calibration.cases(its_context)[0]

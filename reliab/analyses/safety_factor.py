@@ -18,7 +18,6 @@ from reliab.reliability.fractiles import fractiles, predictive_fractiles, tails
 from reliab.results.datasets import BOUNDS, labelled
 from reliab.results.result import Result
 from reliab.safety import factors
-from reliab.safety.more_tests import with_more_tests
 from reliab.study import characteristic
 from reliab.study.context import Context
 from reliab.study.failures import Failures
@@ -175,7 +174,7 @@ class SafetyFactor(Targeted):
 
 def _with_tests(context: Context, times: float) -> Context:
     calibrated = {
-        name: replace(each, predictive=with_more_tests(each.predictive, times))
+        name: replace(each, predictive=each.predictive.with_more_tests(times))
         for name, each in context.calibrated.items()
     }
     return replace(context, calibrated=calibrated)

@@ -1,31 +1,49 @@
-"""Fit observed = θ × predicted to tests, with ln θ normal or Student-t."""
+"""`reliab.calibrate`: fit observed = θ × predicted to arrays of tests."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal, NotRequired, TypedDict
 
 import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliab.calibration.checks.residuals import with_ratios
-from reliab.calibration.problem import Task, accepted_inputs
-from reliab.calibration.summary import Summary
+from reliab.calibration.likelihood.formula import PredictionFunction, accepted_inputs
+from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.summary import RatioSummary
+from reliab.calibration.validation import check_problem
 from reliab.elementwise import elementwise, is_for_one_sample, mixes_samples, refuse_truth_value
 from reliab.errors import InputError, at, unknown
 from reliab.models.ratios import ratios
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution
 from reliab.probability.streams import Seed
+from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 if TYPE_CHECKING:
-    from reliab.calibration.inference import Fit
+    from reliab.calibration.inference import CalibrationResult
+
+_LIKELIHOODS = ("normal", "student-t")
+_LIMITS = ("lower", "upper")
+_RATIOS = ("test/model", "model/test")
+
+
+class PublishedRatio(TypedDict):
+    """What a publication says of tests that it does not list, as under `summary` in a study."""
+
+    n: int
+    mean: float
+    cov: float
+    ratio: NotRequired[str]
 
 
 @in_float64
 def calibrate(
     observed: ArrayLike = (),
-    predicted: ArrayLike | Callable[..., Any] = (),
+    predicted: ArrayLike | PredictionFunction = (),
     *,
     inputs: Mapping[str, ArrayLike] | None = None,
     parameters: Mapping[str, Distribution] | None = None,
@@ -37,11 +55,11 @@ def calibrate(
     scatter_trend: Sequence[str] = (),
     likelihood: Literal["normal", "student-t"] = "normal",
     measurement_error: Mapping[str, float] | None = None,
-    summary: Mapping[str, Any] | Summary | None = None,
+    summary: PublishedRatio | RatioSummary | None = None,
     v_rt: float = 0.0,
     draws: int = 4000,
     seed: Seed = 0,
-) -> "Fit":
+) -> "CalibrationResult":
     """Infer the model factor θ = observed/predicted, and any coefficients of the prediction.
 
     Args:
@@ -57,89 +75,102 @@ def calibrate(
         group: The series of each test.
         trend: The inputs on which the bias depends.
         scatter_trend: The inputs on which the scatter depends.
+        likelihood: The distribution of ln θ. A Student-t allows for outliers.
         measurement_error: The CoV with which an input was measured, by name.
         summary: Earlier tests, alone or beside these, as in a study: `n`, `mean`, `cov`, `ratio`.
         v_rt: For EN 1990 Annex D, the CoV that the basic variables give to the prediction.
-        draws: Posterior draws, in all chains together.
+        draws: The number of posterior draws, in all chains together.
+        seed: The same seed gives the same draws.
+
+    Returns:
+        The result, with the answers in `values`, the `warnings` as text, and a `tree` for ArviZ.
 
     Raises:
-        InputError: Naming the tests at fault, counted from 1.
+        InputError: If an argument is wrong. It names the tests at fault, counted from 1.
     """
     from reliab.calibration.inference import infer  # NumPyro and ArviZ are slow to import
 
     observed = np.asarray(observed, float)
     if observed.ndim != 1:
         raise InputError("expected one value for each test", "observed")
-    if likelihood not in ("normal", "student-t"):
-        raise InputError(unknown("likelihood", likelihood, ["normal", "student-t"]))
-    for side in (truncated or {}).keys() - {"lower", "upper"}:
-        raise InputError(unknown("limit", side, ["lower", "upper"]), "truncated")
+    if likelihood not in _LIKELIHOODS:
+        raise InputError(unknown("likelihood", likelihood, _LIKELIHOODS))
+    truncated, parameters = truncated or {}, parameters or {}
+    for side in truncated:
+        if side not in _LIMITS:
+            raise InputError(unknown("limit", side, _LIMITS), "truncated")
 
-    def each(values: ArrayLike, *place: str, kind: type = float) -> np.ndarray:
-        array: np.ndarray = np.asarray(values, kind)
-        if array.shape not in ((), observed.shape):
-            raise InputError(f"expected {len(observed)} values, but found {array.size}", *place)
-        return np.broadcast_to(array, observed.shape)
-
-    if not np.isin(censoring := each(censored, "censored"), (-1, 0, 1)).all():
+    count = len(observed)
+    censoring = _by_test(censored, count, "censored")
+    if not np.isin(censoring, (-1, 0, 1)).all():
         raise InputError("expected true or false, or +1, 0 or −1", "censored")
-    columns = {name: each(x, "inputs", name) for name, x in (inputs or {}).items()}
-    formula: Any = None if callable(predicted) else each(predicted, "predicted")
-    notes: list[str] = []
+    columns = {name: _by_test(x, count, "inputs", name) for name, x in (inputs or {}).items()}
+    formula: np.ndarray | PredictionFunction
     if callable(predicted):
         with at("predicted"):
-            formula, notes = _for_each_test(predicted, columns, list(parameters or {}))
-    elif np.asarray(predicted).dtype == bool:
-        raise InputError("expected numbers, but found true and false", "predicted")
-    task = Task(
+            formula, formula_warnings = _prediction_function(predicted, columns, list(parameters))
+    else:
+        formula, formula_warnings = _prediction_array(predicted, count), []
+    problem = CalibrationProblem(
         observed,
         formula,
         censoring.astype(np.int8),
-        [f"test {i + 1}" for i in range(len(observed))],
+        [f"test {i + 1}" for i in range(count)],
         inputs=columns,
         examined=with_ratios(columns, ratios(columns)),
-        parameters=parameters or {},
+        coefficients=parameters,
         priors=priors or {},
-        truncated={side: each(x, "truncated", side) for side, x in (truncated or {}).items()},
-        group=None if group is None else each(group, "group", kind=str),
+        truncated={side: _by_test(x, count, "truncated", side) for side, x in truncated.items()},
+        group=None if group is None else _by_test(group, count, "group", dtype=str),
         trend=list(dict.fromkeys(trend)),
         scatter_trend=list(dict.fromkeys(scatter_trend)),
         heavy_tails=likelihood == "student-t",
         measurement_error=measurement_error or {},
-        summary=_published(**summary) if isinstance(summary, Mapping) else summary,
+        summary=_ratio_summary(**summary) if isinstance(summary, Mapping) else summary,
     )
-    task.check()
-    fit = infer(task, draws, seed, v_rt, {})
-    fit.warnings.extend(notes)
-    return fit
+    check_problem(problem)
+    result = infer(problem, draws, seed, v_rt)
+    return replace(result, coded_warnings=result.coded_warnings + formula_warnings)
 
 
-def _for_each_test(
-    function: Callable[..., Any], inputs: Mapping[str, np.ndarray], coefficients: list[str]
-) -> tuple[Callable[..., Any], list[str]]:
-    """Return the function in a form that predicts each test from its own inputs, and warnings.
+def _by_test(values: ArrayLike, count: int, *place: str, dtype: type = float) -> np.ndarray:
+    """Return a value for each of `count` tests, from that many values or from one."""
+    array: np.ndarray = np.asarray(values, dtype)
+    if array.shape not in ((), (count,)):
+        raise InputError(f"expected {count} values, but found {array.size}", *place)
+    return np.broadcast_to(array, count)
+
+
+def _prediction_array(predicted: ArrayLike, count: int) -> np.ndarray:
+    values = _by_test(predicted, count, "predicted")
+    if np.asarray(predicted).dtype == bool:
+        raise InputError("expected numbers, but found true and false", "predicted")
+    return values
+
+
+def _prediction_function(
+    function: PredictionFunction, inputs: Mapping[str, np.ndarray], coefficients: list[str]
+) -> tuple[PredictionFunction, list[ResultWarning]]:
+    """Return the function in a form that predicts all tests at once, and any warning about it.
 
     It is a new object, or code compiled earlier would keep old values of the function's globals.
     """
-    taken = accepted_inputs(function, inputs, coefficients)
+    accepted = accepted_inputs(function, inputs, coefficients)
     trial = partial(function, **dict.fromkeys(coefficients, np.float64(1)))
-    count = len(next(iter(taken.values()), ()))
-    mixes = count > 1 and mixes_samples(trial, taken, count)
-    by_test = mixes and is_for_one_sample(trial, taken)
-    formula = elementwise(function) if by_test else partial(function)
-    result = jax.eval_shape(formula, **taken, **dict.fromkeys(coefficients, 1.0))
+    count = len(next(iter(accepted.values()), ()))
+    mixes_tests = count > 1 and mixes_samples(trial, accepted, count)
+    is_for_one_test = mixes_tests and is_for_one_sample(trial, accepted)
+    formula = elementwise(function) if is_for_one_test else partial(function)
+    result = jax.eval_shape(formula, **accepted, **dict.fromkeys(coefficients, 1.0))
     refuse_truth_value(result)
-    if not mixes or by_test:
+    if not mixes_tests or is_for_one_test:
         return formula, []
     if result.shape != (count,):
         raise InputError("the function must return one number for each test, from its own inputs")
-    return formula, [
-        "The prediction for a test depends on the other tests, through a sum, mean, minimum or "
-        "the like. If that is not meant, use jnp.minimum and jnp.maximum, or pass a number."
-    ]
+    return formula, [WarningCode.PREDICTION_MIXES_TESTS()]
 
 
-def _published(n: int, mean: float, cov: float, ratio: str = "test/model") -> Summary:
-    if ratio not in (known := ("test/model", "model/test")):
-        raise InputError(unknown("ratio", ratio, known), "summary")
-    return Summary.published(n, mean, cov, inverse=ratio == "model/test")
+def _ratio_summary(n: int, mean: float, cov: float, ratio: str = "test/model") -> RatioSummary:
+    if ratio not in _RATIOS:
+        raise InputError(unknown("ratio", ratio, _RATIOS), "summary")
+    return RatioSummary.published(n, mean, cov, inverse=ratio == "model/test")

@@ -1,21 +1,64 @@
 """The classical evaluation of a resistance model by EN 1990:2002, Annex D.8."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-FIGURES = ("b", "V_delta", "k_n", "k_dn", "characteristic", "design", "gamma")
-
-_K, _K_D = 1.64, 3.04
-_MANY = 100
+_MANY_TESTS = 100  # from this number on, D.8 uses the fractile factors of an infinite sample
 
 
-def annex_d(observed: np.ndarray, predicted: np.ndarray, v_rt: float = 0.0) -> dict[str, float]:
-    """The `FIGURES`; `characteristic` and `design` are multiples of the model at mean inputs.
+class _Table(NamedTuple):
+    """The row "V unknown" of a table of fractile factors.
 
-    k_n and k_dn are the closed forms behind tables D1 and D2 for an unknown V. They are NaN
-    where the tables are blank.
+    Attributes:
+        p: The probability of the fractile.
+        k_infinite: The factor for an infinite number of tests.
+        fewest_tests: The table is blank below this number.
+    """
+
+    p: float
+    k_infinite: float
+    fewest_tests: int
+
+    def factor(self, n: int) -> float:
+        """Return the factor for n tests, from the Student-t on which the table rests."""
+        if n >= _MANY_TESTS:
+            return self.k_infinite
+        if n < self.fewest_tests:
+            return math.nan
+        return float(stdtrit(n - 1, 1 - self.p)) * math.sqrt(1 + 1 / n)
+
+
+_TABLE_D1 = _Table(p=0.05, k_infinite=1.64, fewest_tests=3)  # the characteristic value
+_TABLE_D2 = _Table(p=0.001, k_infinite=3.04, fewest_tests=4)  # the design value
+
+
+class AnnexD(NamedTuple):
+    """The figures of Annex D.8. A figure that cannot be given is NaN.
+
+    Attributes:
+        b: The least-squares slope of the observed values over the predicted ones.
+        V_delta: The CoV of the error term.
+        k_n: The fractile factor of table D1.
+        k_dn: The fractile factor of table D2.
+        characteristic: The characteristic resistance, as a multiple of the model at mean inputs.
+        design: The design resistance, as such a multiple.
+        gamma: The characteristic resistance over the design resistance.
+    """
+
+    b: float = math.nan
+    V_delta: float = math.nan
+    k_n: float = math.nan
+    k_dn: float = math.nan
+    characteristic: float = math.nan
+    design: float = math.nan
+    gamma: float = math.nan
+
+
+def annex_d(observed: np.ndarray, predicted: np.ndarray, v_rt: float = 0.0) -> AnnexD:
+    """Return the figures of Annex D.8 for these tests.
 
     Args:
         v_rt: The CoV that the basic variables give to the model's value.
@@ -26,16 +69,18 @@ def annex_d(observed: np.ndarray, predicted: np.ndarray, v_rt: float = 0.0) -> d
     q_rt = math.sqrt(math.log1p(v_rt**2))
     q = math.hypot(q_delta, q_rt) or math.nan
 
-    def k(p: float, limit: float, fewest: int) -> float:
-        if n >= _MANY:
-            return limit
-        return float(stdtrit(n - 1, 1 - p)) * math.sqrt(1 + 1 / n) if n >= fewest else math.nan
+    def fractile(table: _Table) -> float:
+        reduction = (table.k_infinite * q_rt**2 + table.factor(n) * q_delta**2) / q
+        return b * np.exp(-reduction - q**2 / 2)
 
-    def fractile(k_n: float, limit: float) -> float:
-        return b * np.exp(-(limit * q_rt**2 + k_n * q_delta**2) / q - q**2 / 2)
-
-    k_n, k_dn = k(0.05, _K, 3), k(0.001, _K_D, 4)
     with np.errstate(all="ignore"):
-        low, design = fractile(k_n, _K), fractile(k_dn, _K_D)
-        figures = b, np.sqrt(np.expm1(q_delta**2)), k_n, k_dn, low, design, low / design
-    return dict(zip(FIGURES, map(float, figures), strict=True))
+        characteristic, design = fractile(_TABLE_D1), fractile(_TABLE_D2)
+        return AnnexD(
+            b=b,
+            V_delta=float(np.sqrt(np.expm1(q_delta**2))),
+            k_n=_TABLE_D1.factor(n),
+            k_dn=_TABLE_D2.factor(n),
+            characteristic=float(characteristic),
+            design=float(design),
+            gamma=float(characteristic / design),
+        )

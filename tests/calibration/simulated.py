@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliab.calibration.summary import Summary
+from reliab.calibration.summary import RatioSummary
 from reliab.probability.specification import distribution
 
 MU, SIGMA = 0.1, 0.2
@@ -68,7 +68,7 @@ def measurement_error(random, n):
 
 def summary(random, n):
     given, truth = censoring(random, n)
-    return given | dict(summary=Summary.of(np.log(factors(random, n)))), truth
+    return given | dict(summary=RatioSummary.of(np.log(factors(random, n)))), truth
 
 
 FEATURES = [

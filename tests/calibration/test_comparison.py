@@ -27,8 +27,8 @@ def test_scores_are_those_of_exact_refits(rivals):
         rest = np.array([np.delete(y, i) for i in range(100)])
         each = stats.t.logpdf(y, 98, rest.mean(1), rest.std(1, ddof=1) * np.sqrt(1 + 1 / 99))
         expected = (each - np.log(fit["tests"]["observed"].values)).sum()
-        found = ranking.values["ranking.elpd"].sel(calibration=name)
-        assert found == pytest.approx(expected, abs=0.2)
+        result = ranking.values["ranking.elpd"].sel(calibration=name)
+        assert result == pytest.approx(expected, abs=0.2)
 
 
 def test_order_and_weights_are_arviz_s(rivals):
@@ -57,8 +57,8 @@ def test_whole_series_are_left_out():
     draw = {name: x.values[0, 0] for name, x in grouped["posterior"].data_vars.items()}
     covariance = draw["sigma"] ** 2 * np.eye(20) + draw["tau"] ** 2
     expected = stats.multivariate_normal(np.full(20, draw["mu"]), covariance).logpdf(y) - y.sum()
-    found = grouped["series_log_likelihood"]["observed"].sel(series="7")
-    assert found[0, 0] == pytest.approx(expected, abs=1e-4)
+    result = grouped["series_log_likelihood"]["observed"].sel(series="7")
+    assert result[0, 0] == pytest.approx(expected, abs=1e-4)
 
     rest, random = np.log(given["observed"][given["group"] != 7]), np.random.default_rng(0)
     sigma = rest.std(ddof=1) * np.sqrt(379 / random.chisquare(379, (20_000, 1)))

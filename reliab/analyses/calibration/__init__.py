@@ -1,1 +1,1 @@
-"""`kind: calibration`: its keys, its tests and its run."""
+"""`kind: calibration`: its keys, the tests that it takes from a table, and its run."""

@@ -3,16 +3,16 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import xarray as xr
 
 from reliab.analyses.base import PosteriorSource
+from reliab.analyses.calibration.cases import CalibrationCase, prepare_cases
 from reliab.analyses.calibration.keys import CalibrationKeys
-from reliab.analyses.calibration.table import Prepared, prepare
-from reliab.calibration.predictive.stored import restore
-from reliab.calibration.problem import check_draws
-from reliab.errors import InputError, Place
+from reliab.analyses.calibration.stored_tests import with_table_details
+from reliab.calibration.predictive.stored import restore_predictive
+from reliab.errors import Place
 from reliab.execution import monitor
 from reliab.results.result import Result
 from reliab.study.calibrated import Calibrated
@@ -22,87 +22,95 @@ from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import expressions_in
 from reliab.study.table_use import TableUse
 
+# The other groups have a row for each test, and the points of a sweep may use different tests.
+_GROUPS_OF_A_SWEEP = ("posterior", "sample_stats")
+
 
 class Calibration(CalibrationKeys, PosteriorSource):
+    """Infer the model factor of a formula, and any of its coefficients, from tests."""
+
     reusable: ClassVar[bool] = True
 
     def expressions(self) -> Iterator[tuple[Place, Expression]]:
-        """None: its names are the table's."""
+        """Yield nothing, because a calibration uses the table's names and not the study's."""
         return iter(())
 
     def check(self, context: Context) -> None:
+        """Check the keys, and the tests at each point of the sweep."""
         self.check_keys()
-        self.prepared(context)
+        self.cases(context)
 
-    def prepared(self, context: Context) -> list[Prepared]:
-        """The tests at each point of the sweep."""
-        return context.once(self._prepare)
+    def cases(self, context: Context) -> list[CalibrationCase]:
+        """Return the checked problem at each point of the sweep."""
+        return context.once(self._prepare_cases)
 
-    def _prepare(self, context: Context) -> list[Prepared]:
-        cases, grid = [], context.grid
-        for row in range(len(grid)):
-            point = {name: float(values[row]) for name, values in grid.points.items()}
-            try:
-                cases.append(prepare(self, context, point))
-            except InputError as error:
-                if not row:
-                    raise
-                raise InputError(f"at {grid.label(row)}: {error}", "sweep") from None
-        for case in cases:
-            check_draws(case.task, self.draws)
-        return cases
+    def _prepare_cases(self, context: Context) -> list[CalibrationCase]:
+        return prepare_cases(self, context)
 
     def tables(self, context: Context) -> Mapping[str, TableUse]:
-        tests = self.prepared(context)[0].tests
+        """Return the table of the tests by its name, or nothing for a summary alone."""
+        tests = self.cases(context)[0].tests
         return {tests.rows.table.name: tests.columns.use(tests.rows)} if tests else {}
 
     def identity(self, context: Context) -> str:
-        used = (each.tests for each in self.prepared(context) if each.tests)
-        rows = b"".join(tests.rows.table.rows.tobytes() for tests in used)
-        return hashlib.sha256(rows).hexdigest() + own_code(e for _, e in expressions_in(self))
+        """Return a text that changes with the rows used, and with the code of the user's models."""
+        tables = (case.tests.rows.table for case in self.cases(context) if case.tests)
+        rows = b"".join(table.rows.tobytes() for table in tables)
+        expressions = (expression for _, expression in expressions_in(self))
+        return hashlib.sha256(rows).hexdigest() + own_code(expressions)
 
     def offers(self) -> tuple[Sequence[str], Sequence[str]]:
+        """Return the parameters of the posterior, and the inputs of its trends."""
         return self.parameter_names(), list(self.trend | self.scatter_trend)
 
     def run(self, context: Context) -> Result:
+        """Fit the tests at each point of the sweep."""
         from reliab.calibration.inference import infer  # NumPyro and ArviZ are slow to import
 
-        cases, fits, warnings = self.prepared(context), [], []
+        cases, fits, warnings = self.cases(context), [], []
         for done, case in enumerate(cases):
             monitor.current().progress(done, len(cases))
-            fit = infer(case.task, self.draws, context.seed, self.v_rt, case.descriptions)
+            fit = infer(case.problem, self.draws, context.seed, self.v_rt, case.prior_texts)
             fits.append(fit)
-            warnings.append(fit.warnings + (case.tests.warnings(fit) if case.tests else []))
+            of_table = case.tests.warnings(fit.values["parameters.mean"]) if case.tests else []
+            warnings.append([*fit.coded_warnings, *of_table])
 
-        values = _stacked([fit.values for fit in fits])
-        values.attrs |= {
-            key: str(e) for key in ("observed", "predicted") if (e := getattr(self, key))
-        }
+        first = cases[0]
+        values = _stacked([fit.values for fit in fits]).assign_attrs(self._provenance(first))
         if self.sweep:
-            drawn = ("posterior", "sample_stats")
-            details = {name: _stacked([fit.groups[name] for fit in fits]) for name in drawn}
+            details = {n: _stacked([fit.groups[n] for fit in fits]) for n in _GROUPS_OF_A_SWEEP}
+        elif first.tests:
+            details = with_table_details(fits[0].groups, first.tests, first.problem.examined)
         else:
-            details = dict(fits[0].groups)
-        if tests := cases[0].tests:
-            values.attrs |= {"data": tests.rows.table.name, "unit": tests.unit}
-            if selection := tests.rows.table.selection:
-                values.attrs["data_note"] = selection
-            details = details if self.sweep else tests.described(details, cases[0].task.examined)
+            details = fits[0].groups
         return Result(values, details, case_warnings=warnings)
 
-    def restore(self, stored: Any) -> Calibrated:
-        ranges = json.loads(stored["predictive"].attrs.get("ranges", "{}"))
-        fixed = {n: each for n, each in self.parameters.items() if isinstance(each, Expression)}
+    def _provenance(self, case: CalibrationCase) -> dict[str, str | None]:
+        """Return the attributes that say what was held against which tests."""
+        expressions = {"observed": self.observed, "predicted": self.predicted}
+        attrs: dict[str, str | None] = {key: str(e) for key, e in expressions.items() if e}
+        if case.tests:
+            table = case.tests.rows.table
+            attrs |= {"data": table.name, "unit": case.tests.unit}
+            if table.selection:
+                attrs["data_note"] = table.selection
+        return attrs
+
+    def restore(self, stored: xr.DataTree) -> Calibrated:
+        """Return the calibration that is held in this analysis's group of the results."""
+        group = stored.children["predictive"].to_dataset()
+        ranges = json.loads(group.attrs.get("ranges", "{}"))
+        constants = {n: x for n, x in self.parameters.items() if isinstance(x, Expression)}
         return Calibrated(
-            restore(stored),
+            restore_predictive(group, stored.children["posterior"].to_dataset()),
             self.predicted,
-            self.define | fixed,
-            [name for name in self.parameters if name not in fixed],
+            self.define | constants,
+            [name for name in self.parameters if name not in constants],
             {name: (lower, upper) for name, (lower, upper) in ranges.items()},
             stored.attrs.get("unit"),
         )
 
 
 def _stacked(parts: list[xr.Dataset]) -> xr.Dataset:
-    """Over "case". An attribute that differs between the cases is left out."""
+    """Stack datasets along "case". An attribute that differs between them is left out."""
     return xr.concat(parts, "case", data_vars="all", join="outer", combine_attrs="drop_conflicts")

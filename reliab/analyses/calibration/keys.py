@@ -1,58 +1,79 @@
 """The keys of `kind: calibration`."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
-from reliab.calibration.problem import parameter_names
-from reliab.errors import Faults, InputError
+from reliab.calibration.parameters import TrendKind, parameter_names, slope_name
+from reliab.calibration.validation import FEWEST_DRAWS, MOST_DRAWS
+from reliab.errors import Faults, InputError, Place
 from reliab.study.expressions.parser import parse
-from reliab.study.expressions.syntax import Expression, reachable
+from reliab.study.expressions.syntax import Expression, Name, reachable
 from reliab.study.fields import Count, Expr, Number, Positive, Probability, Spec, listed, spelling
 from reliab.study.tables import Tabular
 from reliab.study.variables import Random, check_name
 
-_SIDES = {"observed": "test", "measured": "test", "predicted": "model", "calculated": "model"}
-_WITHOUT_TABLE = {"kind", "sweep", "summary", "predicted", "define", "mu", "sigma", "draws"}
+_RATIO_SYNONYMS = {
+    "observed": "test",
+    "measured": "test",
+    "predicted": "model",
+    "calculated": "model",
+}
+_KEYS_WITHOUT_TABLE = {"kind", "sweep", "summary", "predicted", "define", "mu", "sigma", "draws"}
 
 
-def _prior(raw: Any) -> Expression | Random:
+class WrittenPrior(NamedTuple):
+    """A prior or a fixed value, with its place among the keys."""
+
+    place: Place
+    prior: Expression | Random
+
+
+def expression_of_name(name: str) -> Expression:
+    """Return the expression that consists of one column or definition."""
+    return Expression(name, Name(name))
+
+
+def _read_prior(raw: object) -> Expression | Random:
     return Random.read(raw) if isinstance(raw, Mapping) else parse(raw)
 
 
 def prior_text(prior: Expression | Random) -> str:
+    """Return a prior or a fixed value in the words with which the results record it."""
     if isinstance(prior, Expression):
         return str(prior)
     return f"{prior.dist}({', '.join(f'{key} {value}' for key, value in prior.given.items())})"
 
 
-def _condition(raw: Any) -> Expression | Literal[False]:
+def _read_censored(raw: object) -> Expression | Literal[False]:
     return False if raw is False else parse(raw)
 
 
-def _by_name(raw: Any) -> Any:
+def _read_trend(raw: object) -> object:
+    """Return the prior of each input. A name or a list of names asks for the default priors."""
     return raw if isinstance(raw, Mapping) else dict.fromkeys(map(str, listed(raw)))
 
 
-def _direction(raw: Any) -> Any:
+def _read_ratio(raw: object) -> str:
+    """Return a ratio such as "Calculated / measured" in the usual words, "model/test"."""
     sides = [side.strip() for side in str(raw).lower().split("/")]
-    return "/".join(_SIDES.get(side, side) for side in sides)
+    return "/".join(_RATIO_SYNONYMS.get(side, side) for side in sides)
 
 
 Prior = Annotated[
-    Any,
-    PlainValidator(_prior, json_schema_input_type=Random | Expr),
+    Expression | Random,
+    PlainValidator(_read_prior, json_schema_input_type=Random | Expr),
     PlainSerializer(prior_text),
 ]
 Censored = Annotated[
-    Any,
-    PlainValidator(_condition, json_schema_input_type=Literal[False] | Expr),
+    Expression | Literal[False] | None,
+    PlainValidator(_read_censored, json_schema_input_type=Literal[False] | Expr),
     PlainSerializer(str),
 ]
 Trend = Annotated[
     dict[str, Prior | None],
-    BeforeValidator(_by_name, json_schema_input_type=str | list[str] | dict[str, Prior | None]),
+    BeforeValidator(_read_trend, json_schema_input_type=str | list[str] | dict[str, Prior | None]),
 ]
 
 
@@ -62,19 +83,21 @@ class Published(Spec):
     n: Count = Field(description="The number of tests.")
     mean: Positive = Field(description="The mean of the ratio.")
     cov: Positive = Field(description="Its coefficient of variation.")
-    ratio: Annotated[Literal["test/model", "model/test"], BeforeValidator(_direction)] = Field(
+    ratio: Annotated[Literal["test/model", "model/test"], BeforeValidator(_read_ratio)] = Field(
         "test/model", description="Which way up the ratio is stated."
     )
 
 
 class Limits(Spec):
-    """Tests beyond these were not recorded."""
+    """The limits beyond which tests were not recorded."""
 
     lower: Expr | None = Field(None, description="No smaller result was recorded.")
     upper: Expr | None = Field(None, description="No larger result was recorded.")
 
 
 class CalibrationKeys(Tabular):
+    """The keys of a calibration, and the checks of them that need no table."""
+
     observed: Expr | None = Field(None, description="The result of a test.")
     predicted: Expr | None = Field(None, description="What the model gives for it.")
     define: dict[str, Expr] = Field(
@@ -106,12 +129,12 @@ class CalibrationKeys(Tabular):
     v_rt: Number = Field(
         0.0, ge=0, lt=1, description="For Annex D: the CoV that the inputs give to the prediction."
     )
-    draws: Annotated[Count, Field(ge=100, le=10**6)] = Field(
+    draws: Annotated[Count, Field(ge=FEWEST_DRAWS, le=MOST_DRAWS)] = Field(
         4000, description="Posterior draws, in four chains together."
     )
 
     def parameter_names(self) -> list[str]:
-        """Those of the posterior. A coefficient that is given a number is only a constant."""
+        """Return the parameters of the posterior. A coefficient with a number is not one."""
         return parameter_names(
             [name for name, prior in self.parameters.items() if isinstance(prior, Random)],
             list(self.trend),
@@ -120,17 +143,49 @@ class CalibrationKeys(Tabular):
             heavy_tails=self.likelihood == "student-t",
         )
 
+    def written_priors(self) -> dict[str, WrittenPrior]:
+        """Return each prior and fixed value that the keys give, by the name of its parameter."""
+        usual = {"mu": self.mu, "sigma": self.sigma, "tau": self.tau, "df": self.df}
+        priors = {name: WrittenPrior((name,), x) for name, x in usual.items() if x is not None}
+        trends: dict[TrendKind, Trend] = {"trend": self.trend, "scatter_trend": self.scatter_trend}
+        for kind, slopes in trends.items():
+            for name, prior in slopes.items():
+                if prior is not None:
+                    priors[slope_name(kind, name)] = WrittenPrior((kind, name), prior)
+        for name, prior in self.parameters.items():
+            priors[name] = WrittenPrior(("parameters", name), prior)
+        return priors
+
+    def truncation_limits(self) -> dict[str, Expression]:
+        """Return the "lower" and the "upper" limit of the records, as far as they are given."""
+        return {side: limit for side, limit in self.truncated or () if limit is not None}
+
+    def row_expressions(self) -> dict[Place, Expression]:
+        """Return the expressions that need a value in every row of the table, by their places."""
+        whole_keys = {
+            "observed": self.observed,
+            "predicted": self.predicted,
+            "censored": self.censored,
+        }
+        expressions: dict[Place, Expression] = {(key,): e for key, e in whole_keys.items() if e}
+        for side, limit in self.truncation_limits().items():
+            expressions["truncated", side] = limit
+        for key in ("trend", "scatter_trend", "measurement_error"):
+            expressions |= {(key, name): expression_of_name(name) for name in getattr(self, key)}
+        return expressions
+
     def check_keys(self) -> None:
         """Refuse keys that are missing, or that would have no effect."""
         faults = Faults()
         if self.data is None and self.summary is None:
             raise InputError("a calibration needs data, with observed and predicted, or a summary")
         if self.data is None:
-            for key in sorted(self.model_fields_set - _WITHOUT_TABLE - {"data"}):
+            for key in sorted(self.model_fields_set - _KEYS_WITHOUT_TABLE - {"data"}):
                 faults.add("this has no effect without data", key)
-        for key in ("observed", "predicted") if self.data is not None else ():
-            if getattr(self, key) is None:
-                faults.add("this key is required", key)
+        else:
+            for key in ("observed", "predicted"):
+                if getattr(self, key) is None:
+                    faults.add("this key is required", key)
         if self.tau is not None and self.group is None:
             faults.add("tau is the scatter between series, so it needs group", "tau")
         if self.df is not None and self.likelihood != "student-t":
@@ -142,7 +197,8 @@ class CalibrationKeys(Tabular):
                     if key == "define" and name in self.parameters:
                         raise InputError(f"{name} is also under parameters")
         faults.raise_any()
-        self.parameter_names()
+        self.parameter_names()  # it refuses a coefficient whose name is taken
 
     def rests_on(self, *expressions: Expression) -> list[str]:
+        """Return the names that the expressions use, directly or through definitions."""
         return reachable(expressions, self.define)

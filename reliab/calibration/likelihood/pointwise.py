@@ -1,83 +1,97 @@
 """What the posterior draws say about each test and each series."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
+from jaxtyping import Float
 
-from reliab.calibration.likelihood.density import Model
-from reliab.calibration.sampler.kernels import for_each
+from reliab.calibration.likelihood.density import ModelFactorDensity
+from reliab.calibration.sampler.kernels import for_each_draw, for_each_row
 
-_NODES = 15
-
-
-def over_draws(function: Callable[..., Any], model: Model, *arrays: np.ndarray) -> Any:
-    """`function(model, *entries)` for each entry of arrays over (chain, draw)."""
-    return for_each(_along_chain, model, *arrays, static=(function,))
+# The integrand is close to the normal density that places the nodes, so a few are judged enough.
+_HERMITE_NODES = 15
 
 
-def _along_chain(function: Callable[..., Any], model: Model, *arrays: Array) -> Any:
-    return lax.map(lambda entries: function(model, *entries), arrays)
+def log_likelihoods(
+    density: ModelFactorDensity, points: Float[np.ndarray, "chains draws size"]
+) -> Float[np.ndarray, "chains draws tests"]:
+    """Return the log likelihood of each test under each draw."""
+    return np.asarray(for_each_draw(_log_likelihood, density, points))
 
 
-def parameters(model: Model, point: Array) -> tuple[dict[str, Array], Array, Array]:
-    """The parameters, the series' effects, and a low fractile by which to sort the draws."""
-    state = model.state(point)
-    spread = state.values["sigma"] * (1 + 4 / state.values.get("df", jnp.inf))
-    low = state.centre.mean() - 3 * jnp.hypot(spread, state.values.get("tau", 0.0))
-    if model.rows and model.rows.series is not None:
-        low -= state.effects[model.rows.series].mean()
-    return state.values, state.effects.astype(jnp.float32), low
+def _log_likelihood(density: ModelFactorDensity, point: Array) -> Array:
+    return density.log_likelihood(density.state(point)).astype(jnp.float32)
 
 
-def log_likelihood(model: Model, point: Array) -> Array:
-    return model.log_likelihood(model.state(point)).astype(jnp.float32)
-
-
-def replicate(model: Model, point: Array, noise: Array) -> tuple[Array, Array]:
-    """The tests' normal scores, and the values of like tests in the same series, run to failure."""
-    assert model.rows
-    state = model.state(point)
-    error = model.rows.error(state.values, state.centre, state.scale)
-    scores = error.to_normal((model.rows.y - state.centre) / state.scale)
-    return scores, jnp.exp(state.centre + state.scale * error.from_normal(noise))
-
-
-def series_log_likelihood(model: Model, points: np.ndarray) -> np.ndarray:
-    """Of each whole series, with its effect integrated out: as if it were a new one.
+def series_log_likelihoods(
+    density: ModelFactorDensity, points: Float[np.ndarray, "chains draws size"]
+) -> Float[np.ndarray, "chains draws series"]:
+    """Return the log likelihood of each whole series as a new one, with its effect integrated out.
 
     The Gauss–Hermite nodes follow the posterior of the series' coordinate.
     """
-    own = points[..., len(model.free) :]
-    moments = [np.broadcast_to(x, own.shape) for x in (own.mean((0, 1)), own.std((0, 1)))]
-    return over_draws(_integrated, model, points, *moments)
+    latents = points[..., len(density.free) :]
+    mean = np.broadcast_to(latents.mean((0, 1)), latents.shape)
+    sd = np.broadcast_to(latents.std((0, 1)), latents.shape)
+    return np.asarray(for_each_draw(_series_log_likelihood, density, points, mean, sd))
 
 
-def _integrated(model: Model, point: Array, mean: Array, sd: Array) -> Array:
-    def integrand(node: Array) -> Array:
-        assert model.rows
-        state = model.state(point.at[len(model.free) :].set(mean + sd * node))
-        return state.log_series + model.rows.by_series(model.log_likelihood(state))
+def _series_log_likelihood(
+    density: ModelFactorDensity, point: Array, mean: Array, sd: Array
+) -> Array:
+    def log_integrand(node: Array) -> Array:
+        assert density.observations
+        state = density.state(point.at[len(density.free) :].set(mean + sd * node))
+        by_series = density.observations.sum_by_series(density.log_likelihood(state))
+        return state.log_series_prior + by_series
 
-    nodes, weights = np.polynomial.hermite_e.hermegauss(_NODES)
-    terms = lax.map(integrand, nodes) + (np.log(weights) + nodes**2 / 2)[:, None]
+    nodes, weights = np.polynomial.hermite_e.hermegauss(_HERMITE_NODES)
+    terms = lax.map(log_integrand, nodes) + (np.log(weights) + nodes**2 / 2)[:, None]
     return (jax.nn.logsumexp(terms, axis=0) + jnp.log(sd)).astype(jnp.float32)
 
 
-def sensitivities(model: Model, point: np.ndarray, names: list[str]) -> np.ndarray:
-    """The derivatives of each test's centre by the named coefficients and slopes, as columns."""
-    return for_each(_sensitivities, model, point[None], static=(tuple(names),))[0]
+def scores_and_replicates(
+    density: ModelFactorDensity,
+    points: Float[np.ndarray, "chains draws size"],
+    noise: Float[np.ndarray, "chains draws tests"],
+) -> tuple[Float[np.ndarray, "chains draws tests"], Float[np.ndarray, "chains draws tests"]]:
+    """Return each test's normal score, and the result of a like test, under each draw.
+
+    The like test belongs to the same series and is not censored.
+
+    Args:
+        noise: The standard normal numbers from which the like tests are made.
+    """
+    scores, replicates = for_each_draw(_score_and_replicate, density, points, noise)
+    return np.asarray(scores), np.asarray(replicates)
 
 
-def _sensitivities(names: tuple[str, ...], model: Model, point: Array) -> Array:
-    rows, values = model.rows, model.state(point).values
-    assert rows
+def _score_and_replicate(
+    density: ModelFactorDensity, point: Array, noise: Array
+) -> tuple[Array, Array]:
+    assert density.observations
+    state = density.state(point)
+    error = density.observations.error_distribution(state.parameters, state.centre, state.scale)
+    scores = error.to_normal((density.observations.y - state.centre) / state.scale)
+    return scores, jnp.exp(state.centre + state.scale * error.from_normal(noise))
+
+
+def sensitivities(
+    density: ModelFactorDensity, point: Float[np.ndarray, " size"], names: Sequence[str]
+) -> Float[np.ndarray, "tests names"]:
+    """Return the derivative of each test's centre by each of the named coefficients and slopes."""
+    return np.asarray(for_each_row(_sensitivities, density, point[None], static=(tuple(names),)))[0]
+
+
+def _sensitivities(names: tuple[str, ...], density: ModelFactorDensity, point: Array) -> Array:
+    tests, parameters = density.observations, density.state(point).parameters
+    assert tests
 
     def centre(x: Array) -> Array:
-        moved = values | dict(zip(names, x, strict=True))
-        return jnp.broadcast_to(rows.expected(moved)[0], rows.y.shape)
+        changed = parameters | dict(zip(names, x, strict=True))
+        return jnp.broadcast_to(tests.expectation(changed).centre, tests.y.shape)
 
-    return jax.jacfwd(centre)(jnp.stack([values[name] for name in names]))
+    return jax.jacfwd(centre)(jnp.stack([parameters[name] for name in names]))

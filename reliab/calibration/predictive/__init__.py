@@ -1,14 +1,11 @@
-"""What a calibration predicts for a new member. Importing this needs neither NumPyro nor ArviZ."""
+"""What a posterior predicts for a new member. Importing this needs neither NumPyro nor ArviZ."""
 
-import itertools
-import math
 from collections.abc import Mapping
-from typing import Any, Protocol
+from typing import Protocol
 
-import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
+from reliab.calibration.parameters import Numbers
 from reliab.probability.distribution import Distribution
 from reliab.probability.joint import Values
 
@@ -18,55 +15,48 @@ class Predictive(Protocol):
 
     @property
     def marginal(self) -> Distribution | None:
-        """The predictive distribution of θ, where it has a closed form."""
+        """The predictive distribution of θ, if it has a closed form."""
 
     @property
     def uncertainty(self) -> Mapping[str, Distribution]:
-        """The inputs that choose the parameters.
+        """The random inputs that choose the parameters.
 
-        An exact posterior has smooth ones. Otherwise there is one, "draw", uniform on (0, 1),
-        which picks a draw; the draws are sorted so that nearby values are alike in the tails.
+        An exact posterior is a smooth function of them. A sampled one has a single input, "draw",
+        which is uniform on (0, 1) and picks a draw. The draws are sorted, so that nearby values
+        of that input give similar tails.
         """
 
     @property
     def scatter(self) -> Mapping[str, Distribution]:
-        """The inputs that make one member differ from the next; θ rises with the first."""
+        """The random inputs that make one member differ from the next. θ rises with the first."""
 
     @property
     def draws(self) -> int:
-        """How many draws `draw` can give. Every leading part of them is a fair sample."""
+        """The number of draws that `draw` can give. The first n are a fair sample, for any n."""
 
     @property
     def effective_draws(self) -> float:
-        """Their effective sample size; infinite where `uncertainty` is exact."""
+        """The effective sample size of the draws. It is infinite if the posterior is exact."""
 
     def parameters(self, uncertainty: Values) -> Values:
-        """The parameters that these inputs choose."""
+        """Return the parameters that these values of the `uncertainty` inputs choose."""
 
     def draw(self, index: Array, stream: int = 0) -> Values:
-        """The parameters of one posterior draw. Different streams are independent of each other."""
+        """Return the parameters of one draw. Different streams are independent of each other."""
 
-    def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Any]) -> Array:
-        """θ for a new member of a new series; `at` holds the inputs of any trend."""
+    def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Numbers]) -> Array:
+        """Return θ for a new member of a new series. `at` holds the inputs of any trend."""
 
-    def statistic(self, p: Any, parameter: str | None, at: Mapping[str, Any]) -> Any:
-        """The p-fractile of θ, or of a parameter; with p None, the mean.
+    def statistic(
+        self, p: Numbers | None, parameter: str | None, at: Mapping[str, Numbers]
+    ) -> Numbers:
+        """Return the p-fractile of θ or of the named parameter, or its mean if p is None.
 
-        A Student-t in ln θ has no mean: θ's is taken at the posterior's centre.
+        θ has no mean if ln θ is a Student-t, so its mean is taken at the posterior's centre.
         """
 
+    def with_more_tests(self, times: float) -> "Predictive":
+        """Return the predictive that `times` as many tests and series would give.
 
-def bounded_exp(x: Array) -> Array:
-    """exp(x), kept so far inside the floats that a product with it is still a number."""
-    limit = math.log(jnp.finfo(x.dtype).max) / 2
-    return jnp.exp(jnp.clip(x, -limit, limit))
-
-
-def evenly_spread(count: int, dimension: int = 0) -> np.ndarray:
-    """Numbers in (0, 1) of which every leading part is evenly spread, also across dimensions.
-
-    They are multiples of the golden ratio in dimension 0, and then of the roots of primes.
-    """
-    primes = (n for n in itertools.count(2) if all(n % k for k in range(2, n)) and n != 5)
-    root = math.sqrt(next(itertools.islice(primes, dimension - 1, None))) if dimension else 0
-    return (0.5 + np.arange(count) * (root or (math.sqrt(5) - 1) / 2)) % 1
+        The further tests are assumed to look like those in hand. `times` may be infinite.
+        """

@@ -2,29 +2,38 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from scipy.special import gammainccinv, ndtri, poch, stdtrit
 
-from reliab.calibration.predictive import bounded_exp, evenly_spread
-from reliab.calibration.summary import Summary
+from reliab.calibration.parameters import Numbers
+from reliab.calibration.predictive.arithmetic import bounded_exp, evenly_spread, evenly_spread_ranks
+from reliab.calibration.summary import RatioSummary
 from reliab.probability.derived import Exp
 from reliab.probability.distribution import Distribution, traced
 from reliab.probability.families import Gamma, LogNormal, Normal, StudentT
 from reliab.probability.joint import Values
 
-_BITS = 12
+# Van der Corput's sequence needs a power of two, and 2¹² is close to the default number of draws.
+_DRAW_BITS = 12
+# From here on a Student-t is taken as normal. Their fractiles at z differ by a share of about
+# z²/(4 df), which is 2e-5 at z = 8.
+_NORMAL_DF = 1e6
+# With unlimited tests the count stays finite, so that mu keeps its random input. Its standard
+# deviation is then a millionth of sigma.
+_LARGEST_COUNT = 1e12
 
 
 @dataclass(frozen=True)
-class Exact:
-    """(sd/sigma)² is a χ² over its `df`, and mu is normal about `mean` with sigma/√count.
+class ExactPredictive:
+    """The `Predictive` of a plain lognormal sample.
 
-    `count` is infinite where mu is fixed, and `df` where sigma is.
+    (sd/sigma)² is χ²-distributed and divided by `df`. mu is normal about `mean`, with the standard
+    deviation sigma/√count. `count` is infinite if mu is fixed, and `df` is if sigma is fixed.
     """
 
     mean: float
@@ -32,93 +41,125 @@ class Exact:
     count: float
     df: float
 
-    draws = 2**_BITS
+    draws = 2**_DRAW_BITS
     effective_draws = math.inf
 
     @classmethod
-    def of(cls, tests: Summary, mu: float | None = None, sigma: float | None = None) -> Self:
+    def of(cls, tests: RatioSummary, mu: float | None = None, sigma: float | None = None) -> Self:
+        """Return the predictive of these tests. A given mu or sigma is fixed at that value."""
         mean, count = (tests.mean, tests.n) if mu is None else (mu, math.inf)
         if sigma is not None:
             return cls(mean, sigma, count, math.inf)
-        df = tests.n - (mu is None)
-        return cls(mean, math.sqrt(tests.squares(mean) / df), count, df)
+        df = tests.n - 1 if mu is None else tests.n
+        return cls(mean, math.sqrt(tests.sum_of_squares(mean) / df), count, df)
 
     @property
     def marginal(self) -> Distribution:
-        if self.df == math.inf:
-            return LogNormal(self.mean, self._scale)
-        return Exp(StudentT(self.df, self.mean, self._scale))
+        """The distribution of θ: a log-Student-t, or a lognormal if sigma is fixed."""
+        if self._is_sigma_fixed:
+            return LogNormal(self.mean, self._predictive_scale)
+        return Exp(StudentT(self.df, self.mean, self._predictive_scale))
 
     @property
     def uncertainty(self) -> Mapping[str, Distribution]:
-        inputs: dict[str, Distribution] = {"mu": Normal(0.0, 1.0)} if self.count < math.inf else {}
-        return inputs | ({"precision": self._precision} if self.df < math.inf else {})
+        """One input for mu and one for (sd/sigma)², unless that parameter is fixed."""
+        inputs: dict[str, Distribution] = {}
+        if not self._is_mu_fixed:
+            inputs["mu"] = Normal(0.0, 1.0)
+        if not self._is_sigma_fixed:
+            inputs["precision"] = self._precision
+        return inputs
 
     @property
     def scatter(self) -> Mapping[str, Distribution]:
+        """One standard normal input."""
         return {"scatter": Normal(0.0, 1.0)}
 
     def parameters(self, uncertainty: Values) -> Values:
+        """Return mu and sigma for these values of the `uncertainty` inputs."""
         one = jnp.ones_like(next(iter(uncertainty.values())))
         sigma = self.sd / jnp.sqrt(uncertainty.get("precision", one))
         shift = sigma * uncertainty.get("mu", one) / math.sqrt(self.count)
         return {"mu": self.mean + shift, "sigma": sigma}
 
     def draw(self, index: Array, stream: int = 0) -> Values:
+        """Return mu and sigma of one of the evenly spread draws."""
         index = jnp.asarray(index).astype(int)
         return {name: jnp.asarray(values)[index] for name, values in self._draws(stream).items()}
 
-    def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Any]) -> Array:
+    def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Numbers]) -> Array:
+        """Return θ for a new member."""
         return bounded_exp(parameters["mu"] + parameters["sigma"] * scatter["scatter"])
 
-    def statistic(self, p: Any, parameter: str | None, at: Mapping[str, Any]) -> Any:
+    def statistic(
+        self, p: Numbers | None, parameter: str | None, at: Mapping[str, Numbers]
+    ) -> Numbers:
+        """Return the p-fractile of θ or of the named parameter, or its mean if p is None."""
         if p is None:
-            centre = math.exp(self.mean + self.sd**2 / 2)
-            return self.moments(parameter)[0] if parameter else centre
+            return self.moments(parameter)[0] if parameter else math.exp(self.mean + self.sd**2 / 2)
         if parameter == "sigma":
-            return self._sigma(p)
+            return self._sigma_fractile(p)
         if parameter == "mu":
-            return self.mean + self.sd / math.sqrt(self.count) * self._student(p)
-        return (jnp if traced(p) else np).exp(self.mean + self._scale * self._student(p))
+            return self.mean + self.sd / math.sqrt(self.count) * self._student_fractile(p)
+        log_fractile = self.mean + self._predictive_scale * self._student_fractile(p)
+        return jnp.exp(log_fractile) if traced(p) else np.exp(log_fractile)
+
+    def with_more_tests(self, times: float) -> Self:
+        """Return the exact predictive of `times` as many tests with the same mean and scatter."""
+        estimated_means = 0 if self._is_mu_fixed else 1
+        df = (self.df + estimated_means) * times - estimated_means
+        count = min(self.count * times, _LARGEST_COUNT)
+        return replace(self, count=count, df=df if df < _NORMAL_DF else math.inf)
 
     def moments(self, parameter: str) -> tuple[float, float]:
-        """The mean and the standard deviation, which is infinite below 3 degrees of freedom."""
-        square = self.sd**2 / (1 - 2 / self.df) if self.df > 2 else math.inf
+        """Return a parameter's mean and standard deviation, which is infinite unless df > 2."""
+        mean_variance = self.sd**2 / (1 - 2 / self.df) if self.df > 2 else math.inf
         if parameter == "mu":
-            return self.mean, math.sqrt(square / self.count) if self.count < math.inf else 0.0
-        if self.df == math.inf:
+            return self.mean, 0.0 if self._is_mu_fixed else math.sqrt(mean_variance / self.count)
+        if self._is_sigma_fixed:
             return self.sd, 0.0
         mean = self.sd * math.sqrt(self.df / 2) / float(poch((self.df - 1) / 2, 0.5))
-        return mean, math.sqrt(max(square - mean**2, 0.0))
+        return mean, math.sqrt(max(mean_variance - mean**2, 0.0))
 
     @property
-    def _scale(self) -> float:
+    def _is_mu_fixed(self) -> bool:
+        return self.count == math.inf
+
+    @property
+    def _is_sigma_fixed(self) -> bool:
+        return self.df == math.inf
+
+    @property
+    def _predictive_scale(self) -> float:
         return self.sd * math.sqrt(1 + 1 / self.count)
 
     @property
     def _precision(self) -> Distribution:
+        """The distribution of (sd/sigma)²."""
         return Gamma(self.df / 2, 2 / self.df)
 
-    def _student(self, p: Any) -> Any:
-        if self.df == math.inf:
+    # The two fractiles use SciPy where p is not traced, which saves a compilation.
+
+    def _student_fractile(self, p: Numbers) -> Numbers:
+        if self._is_sigma_fixed:
             return Normal(0.0, 1.0).quantile(p) if traced(p) else ndtri(p)
         return StudentT(self.df, 0.0, 1.0).quantile(p) if traced(p) else stdtrit(self.df, p)
 
-    def _sigma(self, p: Any) -> Any:
-        if self.df == math.inf:
-            return self.sd + 0 * p
+    def _sigma_fractile(self, p: Numbers) -> Numbers:
+        if self._is_sigma_fixed:
+            return self.sd + 0 * p  # in the shape of p
         if traced(p):
             return self.sd / jnp.sqrt(self._precision.quantile(1 - p))
         return self.sd / np.sqrt(gammainccinv(self.df / 2, p) * 2 / self.df)
 
-    def _draws(self, stream: int) -> dict[str, np.ndarray]:
-        """The first stream takes van der Corput's sequence for sigma."""
+    def _draws(self, stream: int) -> dict[str, Numbers]:
+        """Return all draws of a stream. In the first, sigma follows van der Corput's sequence."""
         if stream:
-            ranks = evenly_spread(self.draws, 2 * stream - 1).argsort().argsort()
+            ranks = evenly_spread_ranks(self.draws, 2 * stream - 1)
         else:
-            mirrored = np.arange(self.draws).reshape((2,) * _BITS).T.ravel()
-            # A third has alternating binary digits: it keeps leading parts off the cells' edges.
-            ranks = mirrored ^ (self.draws // 3)
-        sigma = self._sigma((ranks + 0.5) / self.draws)
+            bit_reversed = np.arange(self.draws).reshape((2,) * _DRAW_BITS).T.ravel()
+            # A third has alternating binary digits. It keeps the first n off their cells' edges.
+            ranks = bit_reversed ^ (self.draws // 3)
+        sigma = self._sigma_fractile((ranks + 0.5) / self.draws)
         shift = sigma * ndtri(evenly_spread(self.draws, 2 * stream)) / math.sqrt(self.count)
         return {"mu": self.mean + shift, "sigma": sigma}

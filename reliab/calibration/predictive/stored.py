@@ -1,42 +1,53 @@
-"""A predictive distribution as a group beside the posterior, and back."""
+"""Store a predictive as a group beside the posterior, and read it back."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from jaxtyping import Float
 
-from reliab.calibration.predictive.exact import Exact
-from reliab.calibration.predictive.sampled import Sampled
+from reliab.calibration.predictive.exact import ExactPredictive
+from reliab.calibration.predictive.sampled import SampledPredictive
 from reliab.calibration.trends import Covariate
 
 
-def of_exact(exact: Exact) -> xr.Dataset:
-    return xr.Dataset(attrs={"exact": json.dumps(asdict(exact))})
+def exact_group(predictive: ExactPredictive) -> xr.Dataset:
+    """Return the group `predictive` of an exact posterior."""
+    return xr.Dataset(attrs={"exact": json.dumps(asdict(predictive))})
 
 
-def of_draws(
-    low: np.ndarray,
+def sampled_group(
+    low_fractile: Float[np.ndarray, "chains draws"],
     fixed: Mapping[str, float],
     covariates: Mapping[str, Covariate],
     effective_draws: float,
 ) -> xr.Dataset:
-    """`low` is a low fractile under each draw, by which they are sorted."""
+    """Return the group `predictive` of a sampled posterior, whose draws are in `posterior`.
+
+    Args:
+        low_fractile: A low fractile of ln θ under each draw, by which the draws are sorted.
+    """
     form = {"fixed": fixed, "covariates": covariates, "effective_draws": effective_draws}
-    return xr.Dataset({"low": (("chain", "draw"), low)}, attrs={"sampled": json.dumps(form)})
+    return xr.Dataset(
+        {"low": (("chain", "draw"), low_fractile)}, attrs={"sampled": json.dumps(form)}
+    )
 
 
-def restore(groups: Any) -> Exact | Sampled:
-    """From a DataTree, or a mapping, with the groups `posterior` and `predictive`."""
-    stored = groups["predictive"]
-    if "exact" in stored.attrs:
-        return Exact(**json.loads(stored.attrs["exact"]))
-    form = json.loads(stored.attrs["sampled"])
-    order = stored["low"].values.ravel().argsort(kind="stable")
-    draws = {n: x.values for n, x in groups["posterior"].data_vars.items() if x.ndim == 2}
-    values = {str(name): x.ravel()[order] for name, x in draws.items()}
-    values |= {name: np.full(len(order), x) for name, x in form["fixed"].items()}
-    covariates = {name: Covariate(*each) for name, each in form["covariates"].items()}
-    return Sampled(values, covariates, form["effective_draws"])
+def restore_predictive(
+    group: xr.Dataset, posterior: xr.Dataset
+) -> ExactPredictive | SampledPredictive:
+    """Return the predictive from the groups `predictive` and `posterior`."""
+    if "exact" in group.attrs:
+        return ExactPredictive(**json.loads(group.attrs["exact"]))
+    form = json.loads(group.attrs["sampled"])
+    order = group["low"].values.ravel().argsort(kind="stable")
+    values = {
+        str(name): draws.values.ravel()[order]
+        for name, draws in posterior.data_vars.items()
+        if draws.ndim == 2  # a new member belongs to none of the tested series
+    }
+    values |= {name: np.full(len(order), value) for name, value in form["fixed"].items()}
+    covariates = {name: Covariate(*fields) for name, fields in form["covariates"].items()}
+    return SampledPredictive(values, covariates, form["effective_draws"])

@@ -1,44 +1,71 @@
-"""Compiled functions of a model. The tests are arguments, so like calibrations share the code."""
+"""Compile and run functions of a log density.
+
+The density is an argument of the compiled code, so densities of the same form share that code.
+"""
 
 import functools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import TypeVar
 
 import jax
 import numpy as np
+from jax import Array, lax
 
-from reliab.calibration.likelihood.density import Model
+from reliab.calibration.sampler.interface import LogDensity
 from reliab.execution.kernel import Kernel
 
-_BRIEF = 16_000_000  # evaluations of one test; up to here, compiling takes longer than running
+T = TypeVar("T")
+
+# Up to this many evaluations of one data point, compiling takes longer than running, so the
+# compiler's optimisation is left off.
+_MOST_UNOPTIMISED_WORK = 16_000_000
+_USUAL_EVALUATIONS = 4000  # one for each draw of a posterior of the default size
+_CACHED_KERNELS = 64  # a judgement: the forms of a large study fit, and the memory stays bounded
 
 
-def for_each(
-    function: Callable[..., Any],
-    model: Model,
-    *tasks: Any,
-    static: tuple[Any, ...] = (),
-    passes: int = 4000,
-) -> Any:
-    """`function(*static, model, *task)` for each row of the arrays `tasks`, on all cores.
+def for_each_row(
+    function: Callable[..., T],
+    density: LogDensity,
+    *arrays: np.ndarray,
+    static: tuple[Hashable, ...] = (),
+    evaluations: int = _USUAL_EVALUATIONS,
+) -> T:
+    """Return `function(*static, density, *row)` for each row of the arrays, using all cores.
+
+    The results are NumPy arrays, stacked along a new first axis.
 
     Args:
-        passes: Roughly how often this, and any repeats of it, go through the tests.
+        static: Arguments for whose values the function is compiled.
+        evaluations: Roughly how often this call, with any repeats of it, evaluates the density.
     """
-    leaves, structure = jax.tree.flatten(model)
-    is_brief = model.rows is None or len(model.rows.y) * passes <= _BRIEF
-    kernel = _kernel(function, static, is_brief, (structure, *map(np.shape, leaves)))
-    models = jax.tree.map(lambda x: np.broadcast_to(x, (len(tasks[0]), *np.shape(x))), model)
-    return kernel((models, *tasks))
+    leaves, structure = jax.tree.flatten(density)
+    optimise = density.cost * evaluations > _MOST_UNOPTIMISED_WORK
+    kernel = _kernel(function, static, optimise, (structure, *map(np.shape, leaves)))
+    rows = len(arrays[0])
+    densities = jax.tree.map(lambda x: np.broadcast_to(x, (rows, *np.shape(x))), density)
+    return kernel((densities, *arrays))
 
 
-@functools.lru_cache(maxsize=64)
+def for_each_draw(function: Callable[..., T], density: LogDensity, *arrays: np.ndarray) -> T:
+    """Return `function(density, *entries)` for each entry of arrays over chains and draws."""
+    return for_each_row(_along_chain, density, *arrays, static=(function,))
+
+
+def _along_chain(function: Callable[..., T], density: LogDensity, *arrays: Array) -> T:
+    return lax.map(lambda entries: function(density, *entries), arrays)
+
+
+@functools.lru_cache(maxsize=_CACHED_KERNELS)
 def _kernel(
-    function: Callable[..., Any], static: tuple[Any, ...], is_brief: bool, _signature: Any
+    function: Callable[..., object], static: tuple[Hashable, ...], optimise: bool, _form: Hashable
 ) -> Kernel:
-    """`_signature` gives each form its own entry, so that the limit bounds the memory."""
+    """Return the kernel of a function.
 
-    def task(arguments: Any) -> Any:
+    A kernel keeps all the code that it has compiled. `_form` gives each form of density a kernel
+    of its own, so that the size of the cache limits the memory.
+    """
+
+    def task(arguments: tuple[object, ...]) -> object:
         return function(*static, *arguments)
 
-    return Kernel(task, optimise=not is_brief)
+    return Kernel(task, optimise=optimise)

@@ -1,88 +1,133 @@
 """NumPyro's No-U-Turn sampler, started and scaled by the normal approximation at the mode."""
 
+import math
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from scipy.optimize import minimize
+from jaxtyping import Float
 
-from reliab.calibration.likelihood.density import Model
-from reliab.calibration.sampler.kernels import for_each
-from reliab.errors import InputError
+from reliab.calibration.sampler.convergence import Convergence
+from reliab.calibration.sampler.interface import LogDensity, PosteriorDraws
+from reliab.calibration.sampler.kernels import for_each_draw, for_each_row
+from reliab.calibration.sampler.modes import find_modes, whitening_matrix
+from reliab.numerics import in_float64
 from reliab.probability import streams
 
-with warnings.catch_warnings():  # in a notebook, about a progress bar that is never shown
+with warnings.catch_warnings():  # in a notebook, NumPyro warns of a progress bar that is not used
     warnings.filterwarnings("ignore", "IProgress not found")
-    from numpyro.infer.hmc import hmc
+    from numpyro.infer.hmc import HMCState, hmc
 
-CHAINS = 4
+CHAINS = 4  # the number for which the limits in `convergence` are meant
 
-_WARMUP = 400
-_LEAPS = 7  # in a typical step
-_RIVAL = 6.0  # a mode whose log density is this close to the best gets a chain
-_STEP = 1e-6
+# The chains start near the mode and already scaled, so a short warm-up is judged to be enough.
+_WARMUP_STEPS = 400
+_FIRST_STEP_SIZE = 0.5  # half a standard deviation; the warm-up adapts it
+# The chains start up to this many standard deviations from the mode. R-hat needs starts that
+# are more spread out than the posterior.
+_START_RADIUS = 2
+_USUAL_LEAPFROGS = 7  # a tree of depth 3; it serves only to estimate the work
 
 
-class Effort(NamedTuple):
-    """`thinning` steps are taken for each draw that is kept."""
+class NutsSettings(NamedTuple):
+    """How carefully the chains move.
+
+    Attributes:
+        thinning: The number of steps for each draw that is kept.
+        acceptance: The mean acceptance probability to which the step size is tuned.
+    """
 
     thinning: int
     acceptance: float
 
 
-class Chains(NamedTuple):
-    """Arrays over (chain, draw): the model's coordinates, and what ArviZ calls sample_stats."""
+# The first attempt is a little more careful than NumPyro's default acceptance of 0.8. The second
+# takes smaller steps against divergences, and more of them against a small effective sample size.
+ATTEMPTS = (NutsSettings(thinning=1, acceptance=0.85), NutsSettings(thinning=4, acceptance=0.98))
 
-    points: np.ndarray
-    stats: dict[str, np.ndarray]
+_Record = tuple[Array, dict[str, Array]]  # coordinates, and the sampler's statistics by name
 
 
-def sample(model: Model, draws: int, effort: Effort, seed: streams.Seed) -> Chains:
-    """`draws` in each of `CHAINS` chains."""
+@in_float64
+def sample_posterior(density: LogDensity, draws: int, seed: streams.Seed) -> PosteriorDraws:
+    """Return at least `draws` draws, from the first attempt that converges, or else the last."""
+    for settings in ATTEMPTS:
+        points, stats = run_chains(density, math.ceil(draws / CHAINS), settings, seed)
+        recorded = for_each_draw(_quantities, density, points)
+        quantities = {name: np.asarray(values) for name, values in recorded.items()}
+        monitored = {name: quantities[name] for name in density.monitored}
+        convergence = Convergence.of(monitored, stats["diverging"])
+        if not convergence.warnings:
+            break
+    return PosteriorDraws(points, quantities, stats, convergence)
+
+
+def _quantities(density: LogDensity, point: Array) -> dict[str, Array]:
+    return density.quantities(point)
+
+
+def run_chains(
+    density: LogDensity, length: int, settings: NutsSettings, seed: streams.Seed
+) -> tuple[Float[np.ndarray, "chains length size"], dict[str, np.ndarray]]:
+    """Return the points of `CHAINS` chains of this length, and the sampler's statistics."""
     random = np.random.default_rng(streams.key(seed, "starts"))
-    modes = _modes(model, random)
-    centres = np.zeros((CHAINS, model.size))
-    centres[:, : len(model.free)] = [modes[i % len(modes)] for i in range(CHAINS)]
-    steps = (_whitening(model, modes[0]), effort.thinning, effort.acceptance)
-    settings = [np.broadcast_to(x, (CHAINS, *np.shape(x))) for x in steps]
-    # Coordinates that are known to be standard normal need no chain.
-    moved = len(model.free) if model.has_normal_series else model.size
-    centres = centres[:, :moved]
-    starts = random.uniform(-2, 2, centres.shape)
+    modes = find_modes(density, 1 if density.is_unimodal else CHAINS, random)
+    moving = len(density.free) if density.has_normal_latents else density.size
+
+    # Chains that start at different modes let R-hat show that there are several.
+    centres = np.zeros((CHAINS, moving))
+    centres[:, : len(density.free)] = [modes[i % len(modes)] for i in range(CHAINS)]
+    starts = random.uniform(-_START_RADIUS, _START_RADIUS, centres.shape)
     keys = np.stack([streams.key(seed, "chain", i) for i in range(CHAINS)])
-    tasks, passes = (centres, starts, keys, settings), CHAINS * (_WARMUP + draws) * _LEAPS
-    points, stats = for_each(_chain, model, *tasks, static=(draws,), passes=passes)
-    others = random.normal(size=(CHAINS, draws, model.size - moved))
-    return Chains(np.concatenate([points, others], axis=2), stats)
+    shared = (whitening_matrix(density, modes[0]), settings.thinning, settings.acceptance)
+    points, stats = for_each_row(
+        _chain,
+        density,
+        centres,
+        starts,
+        keys,
+        *(np.broadcast_to(x, (CHAINS, *np.shape(x))) for x in shared),
+        static=(length,),
+        evaluations=CHAINS * (_WARMUP_STEPS + length) * _USUAL_LEAPFROGS,
+    )
+    latents = random.normal(size=(CHAINS, length, density.size - moving))
+    return np.concatenate([points, latents], axis=2), jax.tree.map(np.asarray, stats)
 
 
 def _chain(
-    draws: int, model: Model, centre: Array, start: Array, key: Array, settings: list[Array]
-) -> tuple[Array, dict[str, Array]]:
-    whitening, thinning, acceptance = settings
-    count = len(whitening)
+    length: int,
+    density: LogDensity,
+    centre: Float[Array, " moving"],
+    start: Float[Array, " moving"],
+    key: Array,
+    whitening: Float[Array, "free free"],
+    thinning: Array,
+    acceptance: Array,
+) -> _Record:
+    """Run one chain. It moves in whitened coordinates x, which are zero at `centre`."""
+    free = len(whitening)
 
     def point(x: Array) -> Array:
-        return centre + jnp.concatenate([whitening @ x[:count], x[count:]])
+        return centre + jnp.concatenate([whitening @ x[:free], x[free:]])
 
-    @jax.jit  # traced once for all its uses
+    @jax.jit  # so that it is traced once for all its uses
     def potential(x: Array) -> Array:
-        return model.potential(jnp.pad(point(x), (0, model.size - len(x))))
+        return density.potential(jnp.pad(point(x), (0, density.size - len(x))))
 
-    begin, advance = hmc(potential, algo="NUTS")
-    state = begin(
+    initialise, advance = hmc(potential, algo="NUTS")
+    state = initialise(
         jnp.where(jnp.isfinite(potential(start)), start, 0),
-        _WARMUP,
-        step_size=0.5,
+        _WARMUP_STEPS,
+        step_size=_FIRST_STEP_SIZE,
         target_accept_prob=acceptance,
         trajectory_length=None,
         rng_key=jax.random.wrap_key_data(key, impl="threefry2x32"),
     )
 
-    def record(state: Any) -> tuple[Array, dict[str, Array]]:
+    def record(state: HMCState) -> _Record:
         return point(state.z), {
             "diverging": state.diverging,
             "energy": state.energy,
@@ -92,58 +137,18 @@ def _chain(
             "step_size": state.adapt_state.step_size,
         }
 
-    def step(i: Array, carry: Any) -> Any:
-        state, kept = advance(carry[0]), carry[1]
-        row, new = jnp.maximum(i - _WARMUP, 0) // thinning, record(state)
-        # Thinning must not hide a divergence.
-        new[1]["diverging"] = (new[1]["diverging"] | kept[1]["diverging"][row]) & (i >= _WARMUP)
-        return state, jax.tree.map(lambda rows, x: rows.at[row].set(x), kept, new)
-
-    empty = jax.tree.map(lambda x: jnp.zeros((draws, *x.shape), x.dtype), record(state))
-    return lax.fori_loop(0, _WARMUP + draws * thinning, step, (state, empty))[1]
-
-
-def _profile(model: Model, u: Array) -> tuple[Array, Array]:
-    """The potential with each series at its centre: the marginal one, if all tests are exact."""
-    return jax.value_and_grad(lambda u: model.potential(jnp.pad(u, (0, model.size - len(u)))))(u)
-
-
-def _slopes(points: np.ndarray, model: Model) -> tuple[np.ndarray, np.ndarray]:
-    values, gradients = for_each(_profile, model, points)
-    usable = np.isfinite(values) & (np.abs(gradients) < 1e100).all(axis=1)
-    return np.where(usable, values, np.inf), np.where(usable[:, None], gradients, 0)
-
-
-def _downhill(u: np.ndarray, model: Model) -> tuple[float, np.ndarray]:
-    values, gradients = _slopes(u[None], model)
-    return values[0], gradients[0]
-
-
-def _curvature(u: np.ndarray, model: Model) -> np.ndarray:
-    steps = _STEP * np.eye(len(u))
-    ahead, behind = np.split(_slopes(np.concatenate([u + steps, u - steps]), model)[1], 2)
-    return (ahead - behind + (ahead - behind).T) / (4 * _STEP)
-
-
-def _modes(model: Model, random: np.random.Generator) -> list[np.ndarray]:
-    """The best mode first. Chains that start at rivals let R-hat show that there are several."""
-    count = len(model.free)
-    starts = [np.zeros(count), *random.normal(size=(CHAINS - 1 if model.rows else 0, count))]
-    options = {"maxiter": 100, "gtol": 1e-3}
-    found = [
-        minimize(_downhill, u, (model,), "trust-exact", jac=True, hess=_curvature, options=options)
-        for u in starts
-        if np.isfinite(_downhill(u, model)[0])
-    ]
-    if not found:
-        raise InputError(
-            "the likelihood or its gradient is not finite in the middle of the priors: look for "
-            "a root, a power or a logarithm of 0, and centre the priors on plausible values"
+    def step(i: Array, carry: tuple[HMCState, _Record]) -> tuple[HMCState, _Record]:
+        state, (points, stats) = advance(carry[0]), carry[1]
+        row = jnp.maximum(i - _WARMUP_STEPS, 0) // thinning
+        new_point, new_stats = record(state)
+        # Thinning must not hide a divergence, and one in the warm-up does not count.
+        diverged = new_stats["diverging"] | stats["diverging"][row]
+        new_stats["diverging"] = diverged & (i >= _WARMUP_STEPS)
+        kept = jax.tree.map(
+            lambda rows, x: rows.at[row].set(x), (points, stats), (new_point, new_stats)
         )
-    found.sort(key=lambda each: each.fun)
-    return [each.x for each in found if each.fun < found[0].fun + _RIVAL]
+        return state, kept
 
-
-def _whitening(model: Model, mode: np.ndarray) -> np.ndarray:
-    curvatures, axes = np.linalg.eigh(_curvature(mode, model))
-    return axes / np.sqrt(np.maximum(np.abs(curvatures), 1.0))  # no wider than a prior
+    empty = jax.tree.map(lambda x: jnp.zeros((length, *x.shape), x.dtype), record(state))
+    _, kept = lax.fori_loop(0, _WARMUP_STEPS + length * thinning, step, (state, empty))
+    return kept

@@ -6,7 +6,7 @@ import arviz_stats
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import reliab
 from reliab.errors import InputError
@@ -33,9 +33,19 @@ def only(config, *names):
     return {"analyses": {name: whole["analyses"][name] for name in names}}
 
 
-def prepared(**keys):
+def problem(**keys):
     checked = load_study(study(**keys))
-    return checked.analyses["tests"].prepared(checked.contexts["tests"])[0]
+    return checked.analyses["tests"].cases(checked.contexts["tests"])[0].problem
+
+
+def splices():
+    """Return the regressors of mu, a1, a2 and a3, ln(stress/441.3 MPa), and which are bounds."""
+    table = pd.read_csv(CONFIGS.parent / "reliab/data/sets/lap-splices.csv", dtype=str)
+    cells = table["stress [kgf/cm2]"]
+    inputs = table[["tie_fraction", "lap_mm", "tie_mm"]].to_numpy(float) / [0.25, 750, 8]
+    stress = cells.str.lstrip(">").to_numpy(float) * 0.0980665
+    x = np.column_stack([np.ones(len(table)), np.log(inputs)])
+    return x, np.log(stress / 441.3), cells.str.startswith(">").to_numpy()
 
 
 @pytest.fixture(scope="module")
@@ -44,16 +54,16 @@ def beams():
 
 
 def test_the_slender_beams(beams):
-    found = analysis_summary(beams)
-    assert (found["n"], found["n_censored"], found["converged"]) == (393, 0, True)
-    assert (found["ratio_mean"], found["ratio_cov"]) == pytest.approx((1.0897, 0.1656), abs=5e-5)
-    mu, sigma = found["parameters"]["mu"], found["parameters"]["sigma"]
+    result = analysis_summary(beams)
+    assert (result["n"], result["n_censored"], result["converged"]) == (393, 0, True)
+    assert (result["ratio_mean"], result["ratio_cov"]) == pytest.approx((1.0897, 0.1656), abs=5e-5)
+    mu, sigma = result["parameters"]["mu"], result["parameters"]["sigma"]
     assert (mu["mean"], mu["sd"]) == pytest.approx((0.0725, 0.0083), abs=5e-5)
-    assert (sigma["mean"], found["fractile_05"]) == pytest.approx((0.164, 0.821), abs=5e-4)
+    assert (sigma["mean"], result["fractile_05"]) == pytest.approx((0.164, 0.821), abs=5e-4)
     y = np.log(beams["tests"]["ratio"].values)
     assert mu["credible"] == pytest.approx(stats.t.interval(0.95, 392, y.mean(), stats.sem(y)))
-    assert any("12 ≤ fc ≤ 90" in each for each in found["warnings"])
-    assert (found["unit"], beams["tests"]["d"].attrs["units"]) == ("N", "mm")
+    assert any("12 ≤ fc ≤ 90" in each for each in result["warnings"])
+    assert (result["unit"], beams["tests"]["d"].attrs["units"]) == ("N", "mm")
 
 
 def test_arviz_reads_the_stored_group(beams):
@@ -86,12 +96,20 @@ def test_six_tests_give_the_student_t_closed_form():
 @pytest.mark.slow
 def test_robinson_s_splices():
     """Against censored maximum likelihood, from which a posterior mean differs a little."""
+    x, y, is_bound = splices()
+
+    def loss(point):
+        test = stats.norm(x @ point[:4], np.exp(point[4]))
+        return -np.where(is_bound, test.logsf(y), test.logpdf(y)).sum()
+
+    most_likely = optimize.minimize(loss, np.array([0, 0, 0, 0, -2.0])).x[:4]
+    assert most_likely == pytest.approx([-0.123, 0.409, 0.519, -0.445], abs=1e-3)
     checked = load_study(CONFIGS / "lap-splices.yaml")
     group = reliab.run(only("lap-splices.yaml", "censored"))["censored"]
     assert (group["n"], group["n_censored"], group["converged"]) == (36, 17, True)
-    found = group["parameters.mean"].sel(parameter=["mu", "a1", "a2", "a3"]).values
+    result = group["parameters.mean"].sel(parameter=["mu", "a1", "a2", "a3"]).values
     errors = np.array([0.018, 0.05, 0.065, 0.09])
-    assert (np.abs(found - [-0.123, 0.409, 0.519, -0.445]) < 0.6 * errors).all()
+    assert (np.abs(result - most_likely) < 0.6 * errors).all()
 
     predictive = checked.analyses["censored"].restore(group).predictive
     drawn = in_float64(predictive.draw)(np.arange(predictive.draws))
@@ -113,10 +131,10 @@ def test_a_summary_alone_and_as_a_prior():
 def test_a_missing_value_never_reaches_the_posterior():
     data = pd.DataFrame({"V": [np.e, np.nan], "R": [1.0, 7.0]})
     keys = dict(data=data, observed="V", predicted="R", mu=NORMAL, sigma=1)
-    found = analysis_summary(reliab.run(study(**keys))["tests"])
-    mu = found["parameters"]["mu"]
+    result = analysis_summary(reliab.run(study(**keys))["tests"])
+    mu = result["parameters"]["mu"]
     assert (mu["mean"], mu["sd"]) == pytest.approx((0.5, 0.70711), abs=4 * mu["mcse"])
-    assert any("1 row(s) left out for want of a value of V" in w for w in found["warnings"])
+    assert any("1 row(s) left out for want of a value of V" in w for w in result["warnings"])
 
 
 @pytest.mark.slow
@@ -129,10 +147,10 @@ def test_series_named_once_are_pointed_to_fill_down():
 @pytest.mark.slow
 def test_a_sweep_fits_each_point():
     keys = BEAMS | {"where": "d > least", "sweep": {"least": [0, 300]}}
-    found = analysis_summary(reliab.run(study({"least": 0}, **keys))["tests"])
+    result = analysis_summary(reliab.run(study({"least": 0}, **keys))["tests"])
     deep = (pd.read_csv(CONFIGS.parent / "reliab/data/sets/slender-beams.csv").d_mm > 300).sum()
-    assert found["n"] == [393, deep]
-    assert found["parameters"]["mu"]["mean"][0] == pytest.approx(0.0725, abs=5e-5)
+    assert result["n"] == [393, deep]
+    assert result["parameters"]["mu"]["mean"][0] == pytest.approx(0.0725, abs=5e-5)
 
 
 def test_a_changed_model_is_not_taken_from_the_cache():
@@ -154,9 +172,9 @@ def test_a_changed_model_is_not_taken_from_the_cache():
 def test_comparison_in_a_study():
     plain = {"kind": "calibration", **BEAMS, "predicted": "sqrt(fc) * bw * d / 6"}
     others = {"ranking": {"kind": "comparison", "of": ["plain", "tests"]}, "plain": plain}
-    found = analysis_summary(reliab.run(study(others=others, **BEAMS))["ranking"])
-    assert found["best"] == "tests" and found["converged"]
-    assert found["ranking"]["plain"]["elpd_diff"] < -5 * found["ranking"]["plain"]["diff_se"]
+    result = analysis_summary(reliab.run(study(others=others, **BEAMS))["ranking"])
+    assert result["best"] == "tests" and result["converged"]
+    assert result["ranking"]["plain"]["elpd_diff"] < -5 * result["ranking"]["plain"]["diff_se"]
     with pytest.raises(InputError, match="only calibrations of the same rows"):
         load_study(study(others=others, **BEAMS, where="d > 300"))
 
@@ -165,7 +183,7 @@ def test_bounds_follow_the_observed_expression():
     cells = pd.DataFrame({"w": ["<0.1", "0.2", ">0.5", "0.3", "0.4"], "end": [*"aaab", None]})
 
     def sides(**keys):
-        return prepared(data=cells, predicted=1, **keys).task.censoring.tolist()
+        return problem(data=cells, predicted=1, **keys).censoring.tolist()
 
     assert sides(observed="w") == [-1, 0, 1, 0, 0]
     assert sides(observed="1 / w") == [1, 0, -1, 0, 0]
@@ -176,9 +194,9 @@ def test_bounds_follow_the_observed_expression():
 def test_measurement_error_on_both_sides_of_the_ratio(x64):
     keys = BEAMS | {"observed": "Vu / (bw * d)", "predicted": "sqrt(fc) * d**-0.25"}
     errors = {"fc": 0.1, "d": 0.02, "Vu": 0.03}
-    rows = prepared(**keys, measurement_error=errors).task.model.rows
+    tests = problem(**keys, measurement_error=errors).observations
     expected = np.log1p(np.array([*errors.values()]) ** 2) @ np.array([0.5, 0.75, 1]) ** 2
-    assert rows.expected({"sigma": 0.1})[2] == pytest.approx(expected)
+    assert tests.expectation({"sigma": 0.1}).measurement_variance == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -210,7 +228,7 @@ def test_bad_input(keys, message):
 @pytest.mark.slow
 def test_checking_imports_neither_numpyro_nor_arviz():
     code = (
-        "import sys; from reliab.study.study import load_study;"
+        "import sys; from reliab.runner.loading import load_study;"
         f"load_study({study(**BEAMS)!r});"
         "assert not [name for name in sys.modules if name.startswith(('numpyro', 'arviz'))]"
     )
@@ -232,8 +250,11 @@ def test_a_trend_reaches_later_analyses():
 
 @pytest.mark.slow
 def test_the_naive_fit_of_the_splices_halves_the_exponent():
-    found = reliab.run(only("lap-splices.yaml", "naive"))["naive"]
-    assert found["parameters.mean"].sel(parameter="a1") == pytest.approx(0.193, abs=0.003)
+    result = reliab.run(only("lap-splices.yaml", "naive"))["naive"]
+    x, y, _ = splices()
+    least_squares = np.linalg.lstsq(x, y)[0][1]
+    assert least_squares == pytest.approx(0.193, abs=5e-4)
+    assert result["parameters.mean"].sel(parameter="a1") == pytest.approx(least_squares, abs=0.003)
 
 
 @pytest.mark.slow

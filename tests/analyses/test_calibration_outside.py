@@ -13,31 +13,31 @@ def calibrated(**keys):
 
 
 def test_deep_beams_by_author(outside):
-    found = calibrated(
+    result = calibrated(
         data=outside / "deep-beams-840.xlsx",
         units={"V": "kN"},
         observed="V",
         predicted="ec2_2004_shear(bw=b, d, As=rho * b * d, fc=fck)",
         group="Author",
     )
-    assert (found["n"], found["converged"]) == (840, True)
-    tests = found["tests"].to_dataset()[["ratio", "group"]].to_dataframe()
+    assert (result["n"], result["converged"]) == (840, True)
+    tests = result["tests"].to_dataset()[["ratio", "group"]].to_dataframe()
     y = np.log(tests.ratio).groupby(tests.group)
     within = np.sqrt((y.var(ddof=0) * y.size()).sum() / (840 - y.ngroups))
     between = np.sqrt(y.mean().var() - within**2 * (1 / y.size()).mean())
     for name, moment in {"mu": y.mean().mean(), "sigma": within, "tau": between}.items():
-        mean, sd = (found[f"parameters.{key}"].sel(parameter=name) for key in ("mean", "sd"))
+        mean, sd = (result[f"parameters.{key}"].sel(parameter=name) for key in ("mean", "sd"))
         assert abs(mean - moment) < sd
 
 
 def test_bond_with_broken_bars_as_lower_bounds(outside):
-    found = calibrated(
+    result = calibrated(
         data=outside / "bond-499.xlsx",
         sheet="PureData",
         observed="f_bond",
         predicted="2.5 * sqrt(fc)",
         censored='mode == "Bar Broken" or mode == "Rebar Rupture"',
     )
-    assert (found["n"], found["n_censored"], found["converged"]) == (499, 14, True)
-    at_face_value = np.log(found["tests"]["ratio"]).mean()
-    assert found["parameters.mean"].sel(parameter="mu") > at_face_value
+    assert (result["n"], result["n_censored"], result["converged"]) == (499, 14, True)
+    at_face_value = np.log(result["tests"]["ratio"]).mean()
+    assert result["parameters.mean"].sel(parameter="mu") > at_face_value

@@ -1,0 +1,134 @@
+"""Turn a calibration's keys into a checked problem for each point of its sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliab.analyses.calibration.keys import CalibrationKeys, Published, prior_text
+from reliab.analyses.calibration.table import TabulatedTests
+from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.summary import RatioSummary
+from reliab.calibration.validation import check_draws, check_problem
+from reliab.errors import Faults, InputError, at
+from reliab.probability.distribution import Distribution
+from reliab.study.context import Context
+from reliab.study.expressions.check import check
+from reliab.study.expressions.dimensions import UNKNOWN, Measure, declared
+from reliab.study.expressions.evaluate import Scope
+from reliab.study.expressions.syntax import Expression, Literal, walk
+from reliab.study.table_columns import Columns
+from reliab.study.variables import Random
+
+
+@dataclass(frozen=True)
+class CalibrationCase:
+    """A calibration at one point of its sweep, ready to be fitted.
+
+    Attributes:
+        prior_texts: The priors as the study writes them.
+        tests: The rows of the table, or None for a summary alone.
+    """
+
+    problem: CalibrationProblem
+    prior_texts: dict[str, str]
+    tests: TabulatedTests | None
+
+
+def prepare_cases(keys: CalibrationKeys, context: Context) -> list[CalibrationCase]:
+    """Return the case at each point of the sweep. A fault at a later point names that point."""
+    cases, grid = [], context.grid
+    for row in range(len(grid)):
+        point = {name: float(values[row]) for name, values in grid.points.items()}
+        try:
+            cases.append(_prepare_case(keys, context, point))
+        except InputError as error:
+            if row == 0:
+                raise
+            raise InputError(f"at {grid.label(row)}: {error}", "sweep") from None
+    for case in cases:
+        check_draws(case.problem, keys.draws)
+    return cases
+
+
+def _prepare_case(
+    keys: CalibrationKeys, context: Context, point: dict[str, float]
+) -> CalibrationCase:
+    swept = {name: declared(context.grid.units[name]) for name in point}
+    values, measures = _evaluate_priors(keys, point, swept)
+    priors = {name: value for name, value in values.items() if name not in keys.parameters}
+    summary = _ratio_summary(keys.summary) if keys.summary else None
+    if keys.data is None:
+        tests, problem = None, _problem_without_table(keys, priors, summary)
+    else:
+        constants, coefficients = dict(point), {}
+        for name in keys.parameters:
+            if isinstance(value := values[name], Distribution):
+                coefficients[name] = value
+            else:
+                constants[name] = value
+        columns = Columns(keys.table(context), keys.where, measures, keys.define)
+        tests = TabulatedTests(keys, columns, constants, coefficients)
+        problem = tests.problem(priors, summary)
+    check_problem(problem)
+    written = keys.written_priors().items()
+    texts = {name: prior_text(prior) for name, (_, prior) in written if isinstance(prior, Random)}
+    return CalibrationCase(problem, texts, tests)
+
+
+def _evaluate_priors(
+    keys: CalibrationKeys, point: Mapping[str, float], swept: Mapping[str, Measure]
+) -> tuple[dict[str, Distribution | float], dict[str, Measure]]:
+    """Return each prior or fixed value, and the units of the swept constants and coefficients."""
+    values: dict[str, Distribution | float] = {}
+    measures, faults = dict(swept), Faults()
+    for name, (place, prior) in keys.written_priors().items():
+        with faults.at(*place):
+            is_coefficient = name in keys.parameters
+            if is_coefficient and name in point:
+                raise InputError(f"{name} is also swept; choose another name")
+            if isinstance(prior, Expression):
+                values[name], measure = _number(prior, point), UNKNOWN
+            else:
+                values[name], measure = _distribution(prior, point, measures)
+            if is_coefficient:
+                measures[name] = measure
+    faults.raise_any()
+    return values, measures
+
+
+def _number(expression: Expression, point: Mapping[str, float]) -> float:
+    check(expression, point, "swept constant", table=True)
+    return float(Scope(point).evaluate(expression))
+
+
+def _distribution(
+    prior: Random, point: Mapping[str, float], measures: Mapping[str, Measure]
+) -> tuple[Distribution, Measure]:
+    """Return the distribution of a prior, and its unit if that is certain."""
+    values, is_bare_number = {}, {}
+    for key, expression in prior.given.items():
+        with at(key):
+            values[key] = _number(expression, point)
+        has_unit = any(isinstance(node, Literal) and node.unit for node in walk(expression.root))
+        is_bare_number[key] = not (has_unit or expression.uses) and values[key] != 0
+    measure = prior.measure(measures, is_bare_number)
+    distribution = prior.build(values)
+    prior.warn_of_slips(values)
+    return distribution, measure if measure.sure else UNKNOWN
+
+
+def _ratio_summary(published: Published) -> RatioSummary:
+    with at("summary"):
+        inverse = published.ratio == "model/test"
+        return RatioSummary.published(published.n, published.mean, published.cov, inverse=inverse)
+
+
+def _problem_without_table(
+    keys: CalibrationKeys, priors: Mapping[str, Distribution | float], summary: RatioSummary | None
+) -> CalibrationProblem:
+    if keys.predicted:  # without a table, any name can be a column
+        with at("predicted"):
+            check(keys.predicted, keys.rests_on(keys.predicted), "column", table=True)
+    empty = np.zeros(0)
+    return CalibrationProblem(empty, empty, empty, [], priors=priors, summary=summary)

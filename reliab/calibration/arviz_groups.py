@@ -1,0 +1,95 @@
+"""Arrange the draws of a calibration in the groups that ArviZ expects."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from jaxtyping import Float
+
+from reliab.calibration.likelihood import pointwise
+from reliab.calibration.likelihood.density import ModelFactorDensity
+from reliab.calibration.parameters import SERIES_EFFECT
+from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.sampler.interface import PosteriorDraws
+
+_Points = Float[np.ndarray, "chains draws size"]
+_DRAWS = ("chain", "draw")
+_LARGEST_FLOAT32 = 1e38
+
+
+class SizeLimit(NamedTuple):
+    """How far an array over draws and tests is thinned, to keep the results file small.
+
+    Attributes:
+        most_cells: The array has about this many numbers at most.
+        fewest_draws: Each chain keeps about this many draws, even if that makes more cells.
+    """
+
+    most_cells: int
+    fewest_draws: int
+
+    def step(self, points: _Points, tests: int) -> int:
+        """Return the distance between the draws that are kept."""
+        chains, draws, _ = points.shape
+        return math.ceil(draws / max(self.most_cells // (chains * tests), self.fewest_draws))
+
+
+# These are 8 MB and 0.8 MB in float32. Leaving out a test reweights the draws and so needs many
+# of them, while a plot of replicated tests needs few.
+LIKELIHOOD_LIMIT = SizeLimit(most_cells=2_000_000, fewest_draws=12)
+REPLICATE_LIMIT = SizeLimit(most_cells=200_000, fewest_draws=2)
+
+
+def posterior_groups(problem: CalibrationProblem, draws: PosteriorDraws) -> dict[str, xr.Dataset]:
+    """Return the groups `posterior` and `sample_stats`."""
+    posterior = _over_draws({name: draws.quantities[name] for name in problem.free})
+    if problem.group is not None:
+        posterior[SERIES_EFFECT] = ((*_DRAWS, "series"), draws.quantities[SERIES_EFFECT])
+        posterior["series"] = problem.series_labels.astype(str)
+    return {
+        "posterior": posterior.assign_attrs(inference_library="numpyro"),
+        "sample_stats": _over_draws(draws.sample_stats),
+    }
+
+
+def likelihood_groups(
+    problem: CalibrationProblem, density: ModelFactorDensity, points: _Points
+) -> dict[str, xr.Dataset]:
+    """Return `log_likelihood` and `observed_data`, and with series `series_log_likelihood`."""
+    tests = numbered_tests(len(problem.observed))
+    step = LIKELIHOOD_LIMIT.step(points, len(problem.observed))
+    by_test = pointwise.log_likelihoods(density, points[:, ::step])
+    groups = {
+        "log_likelihood": _over_draws({"observed": by_test}, step, "test").assign_coords(tests),
+        "observed_data": xr.Dataset({"observed": ("test", problem.observed)}, tests),
+    }
+    if problem.group is not None:
+        by_series = pointwise.series_log_likelihoods(density, points[:, ::step])
+        group = _over_draws({"observed": by_series}, step, "series")
+        groups["series_log_likelihood"] = group.assign_coords(
+            series=problem.series_labels.astype(str)
+        )
+    return groups
+
+
+def replicates_group(replicates: Float[np.ndarray, "chains draws tests"], step: int) -> xr.Dataset:
+    """Return the group `posterior_predictive`, from the replicated tests of every `step`th draw."""
+    stored = replicates.clip(max=_LARGEST_FLOAT32).astype(np.float32)
+    group = _over_draws({"observed": stored}, step, "test")
+    return group.assign_coords(numbered_tests(replicates.shape[-1]))
+
+
+def numbered_tests(count: int) -> dict[str, np.ndarray]:
+    """Return the coordinate `test`, which counts from 1."""
+    return {"test": np.arange(1, count + 1)}
+
+
+def _over_draws(arrays: Mapping[str, np.ndarray], step: int = 1, *dimensions: str) -> xr.Dataset:
+    """Return arrays over the chains, every `step`th draw and any further dimensions."""
+    chains, draws = next(iter(arrays.values())).shape[:2]
+    return xr.Dataset(
+        {name: ((*_DRAWS, *dimensions), values) for name, values in arrays.items()},
+        {"chain": np.arange(chains), "draw": np.arange(draws) * step},
+    )

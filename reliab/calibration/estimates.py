@@ -1,0 +1,138 @@
+"""The answers of a calibration, as the summary gives them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import arviz_stats
+import numpy as np
+import xarray as xr
+
+from reliab.calibration.annex_d import AnnexD, annex_d
+from reliab.calibration.parameters import TrendKind, slope_name
+from reliab.calibration.predictive.exact import ExactPredictive
+from reliab.calibration.predictive.sampled import SampledPredictive
+from reliab.calibration.problem import CalibrationProblem
+from reliab.reliability.credible import TAILS
+
+_CHARACTERISTIC = 0.05  # the probability of `fractile_05`
+
+
+def ratio_statistics(
+    problem: CalibrationProblem, means: Mapping[str, float], v_rt: float
+) -> xr.Dataset:
+    """Return the counts and the classical figures, which do not allow for bounds.
+
+    Args:
+        means: The posterior mean of each parameter.
+    """
+    figures, attrs = AnnexD(), {}
+    if problem.has_tests:
+        predicted = problem.predict(means)
+        ratios = (problem.observed / predicted)[problem.censoring == 0]
+        mean = ratios.mean() if ratios.size else math.nan
+        cov = ratios.std(ddof=1) / mean if ratios.size > 1 else math.nan
+        if problem.censoring.any() or problem.truncated:
+            attrs["ratio_note"] = (
+                f"ratio_mean and ratio_cov describe only the {ratios.size} exact results, and so "
+                "are biased; mu and sigma allow for the censoring or truncation."
+            )
+        else:
+            figures = annex_d(problem.observed, predicted, v_rt)
+    else:
+        assert problem.summary
+        variance = problem.summary.sd**2
+        mean, cov = math.exp(problem.summary.mean + variance / 2), math.sqrt(math.expm1(variance))
+    classical = {"ratio_mean": mean, "ratio_cov": cov, "annex_d": ("figure", list(figures))}
+    return xr.Dataset(_counts(problem) | classical, {"figure": list(AnnexD._fields)}, attrs)
+
+
+def _counts(problem: CalibrationProblem) -> dict[str, int]:
+    counts = {"n": len(problem.observed), "n_censored": int((problem.censoring != 0).sum())}
+    if problem.summary:
+        counts["n_summary"] = int(problem.summary.n)
+        if not problem.has_tests:
+            counts["n"] = counts["n_summary"]
+    if problem.group is not None:
+        counts["n_series"] = len(problem.series_labels)
+    return counts
+
+
+class _Moments(NamedTuple):
+    """The posterior mean and standard deviation of a parameter, and the mean's sampling error."""
+
+    mean: float
+    sd: float
+    mcse: float = 0.0
+
+
+def parameter_estimates(
+    problem: CalibrationProblem,
+    posterior: xr.Dataset,
+    predictive: ExactPredictive | SampledPredictive,
+) -> xr.Dataset:
+    """Return the estimate of each parameter and θ's 5 % fractile, with their sampling errors."""
+    names = problem.parameters
+    fractile = float(predictive.statistic(_CHARACTERISTIC, None, {}))
+    if isinstance(predictive, ExactPredictive):
+        moments = [_Moments(*predictive.moments(name)) for name in names]
+        credible_error = np.zeros((len(names), 2))
+        fractile_interval = np.full(2, fractile)
+    else:
+        moments = _sampled_moments(problem, posterior)
+        credible_error = np.array([predictive.credible_error(name, TAILS) for name in names])
+        fractile_interval = predictive.fractile_interval(_CHARACTERISTIC)
+    mean, sd, mcse = np.transpose(moments)
+    credible = np.array([predictive.statistic(TAILS, name, {}) for name in names])
+    variables = {
+        "parameters.mean": ("parameter", mean),
+        "parameters.sd": ("parameter", sd),
+        "parameters.credible": (("parameter", "bound"), credible),
+        "parameters.credible_error": (("parameter", "bound"), credible_error),
+        "parameters.mcse": ("parameter", mcse),
+        "fractile_05": fractile,
+        "fractile_05_interval": ("bound", fractile_interval),
+    }
+    return xr.Dataset(variables, {"parameter": names, "bound": ["lower", "upper"]})
+
+
+def _sampled_moments(problem: CalibrationProblem, posterior: xr.Dataset) -> list[_Moments]:
+    errors = arviz_stats.mcse(posterior[list(problem.free)], method="mean")
+    moments = {name: _Moments(value, 0.0) for name, value in problem.fixed.items()}
+    for name in problem.free:
+        draws = posterior[name].values
+        moments[name] = _Moments(draws.mean(), draws.std(), float(errors[name]))
+    return [moments[name] for name in problem.parameters]
+
+
+def measurement_share(problem: CalibrationProblem, means: Mapping[str, float]) -> float:
+    """Return the share of the variance of ln θ that the measurement errors make up."""
+    assert problem.observations
+    expected = problem.observations.expectation(means)
+    return float(expected.measurement_variance / np.mean(expected.scale**2))
+
+
+def model_in_words(problem: CalibrationProblem, prior_texts: Mapping[str, str]) -> dict[str, str]:
+    """Return the attributes that record the model and its priors.
+
+    Args:
+        prior_texts: The prior of each free parameter, in words.
+    """
+
+    def trends(kind: TrendKind, names: Sequence[str]) -> list[str]:
+        return [f"{slope_name(kind, x)} · {problem.covariates[x].text(x)}" for x in names]
+
+    terms = ["mu", *trends("trend", problem.trend)]
+    if problem.group is not None:
+        terms.append("tau · normal (one for each series)")
+    scale = "sigma"
+    if problem.scatter_trend:
+        scale += f" · exp({' + '.join(trends('scatter_trend', problem.scatter_trend))})"
+    terms.append(f"{scale} · {'student-t(df)' if problem.heavy_tails else 'normal'}")
+    fixed_texts = {name: f"fixed at {value:g}" for name, value in problem.fixed.items()}
+    texts = {**prior_texts, **fixed_texts}
+    return {
+        "model": f"ln θ = {' + '.join(terms)}",
+        "priors": "; ".join(f"{name}: {texts[name]}" for name in problem.parameters),
+        "posterior_form": "exact" if problem.is_exact else "sampled",
+    }

@@ -1,0 +1,69 @@
+"""What a sampler is given, and what it returns."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from jax import Array
+from jaxtyping import Float
+
+from reliab.calibration.sampler.convergence import Convergence
+
+
+class LogDensity(Protocol):
+    """A posterior density over unbounded coordinates, of which each is about as wide as 1 or less.
+
+    A point has one coordinate for each free parameter, followed by any latent coordinates, such
+    as one for each group of a hierarchical model. The origin is the middle of the priors.
+
+    The object must be a JAX pytree with its data in the leaves, such as an `equinox.Module`.
+    Densities of the same structure and shapes then share their compiled code.
+    """
+
+    @property
+    def free(self) -> tuple[str, ...]:
+        """The names of the free parameters, in the order of their coordinates."""
+
+    @property
+    def size(self) -> int:
+        """The number of all coordinates."""
+
+    @property
+    def has_normal_latents(self) -> bool:
+        """Whether the latent coordinates are independent standard normal, whatever the others are.
+
+        They are then drawn directly, and need no Markov chain.
+        """
+
+    @property
+    def is_unimodal(self) -> bool:
+        """Whether there is known to be only one mode, so that one search for it is enough."""
+
+    @property
+    def cost(self) -> int:
+        """The number of data points that one evaluation goes through."""
+
+    @property
+    def monitored(self) -> tuple[str, ...]:
+        """The names of the `quantities` whose convergence is checked."""
+
+    def potential(self, point: Float[Array, " size"]) -> Float[Array, ""]:
+        """Return minus the log density at a point, up to a constant."""
+
+    def quantities(self, point: Float[Array, " size"]) -> dict[str, Array]:
+        """Return the parameters at a point by name, and anything else to record of each draw."""
+
+
+class PosteriorDraws(NamedTuple):
+    """Draws from a `LogDensity`. The first two axes of every array are the chain and the draw.
+
+    Attributes:
+        points: The coordinates.
+        quantities: What the density records of each draw, by name.
+        sample_stats: What the sampler records of each draw, by the names that ArviZ expects.
+        convergence: Whether the draws can be trusted.
+    """
+
+    points: Float[np.ndarray, "chains draws size"]
+    quantities: dict[str, np.ndarray]
+    sample_stats: dict[str, np.ndarray]
+    convergence: Convergence
