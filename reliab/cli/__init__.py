@@ -13,6 +13,11 @@ from reliab.cli.output import prepare_streams, say, warn
 from reliab.errors import InputError
 from reliab.version import __version__
 
+_EXIT_SYSTEM_ERROR, _EXIT_BAD_INPUT, _EXIT_NOT_TRUSTED = 1, 2, 3
+_MOST_ERRORS = 100  # more would only push the first ones off the screen
+# Importing and tracing make many objects and little garbage, so frequent collection wastes time.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -90,7 +95,7 @@ def run(
         out = out or Path("results", study.stem)
         options = RunOptions(out, settings or [], device, resume, not no_cache)
         trusted = running.run(study, options, as_json)
-    raise typer.Exit(0 if trusted else 3)
+    raise typer.Exit(0 if trusted else _EXIT_NOT_TRUSTED)
 
 
 @app.command()
@@ -160,15 +165,16 @@ def schema() -> None:
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # importing and tracing make many objects, and few that are garbage
+    """Run the command, and turn errors into messages and an exit status."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     prepare_streams()
     try:
         app(prog_name="reliab")
     except InputError as error:
-        for fault in error.faults[:100]:
+        for fault in error.faults[:_MOST_ERRORS]:
             warn(f"error: {fault}")
-        sys.exit(2)
+        sys.exit(_EXIT_BAD_INPUT)
     except OSError as error:
         where = f"{os.fspath(error.filename)}: " if error.filename else ""
         warn(f"error: {where}{error.strerror or error}")
-        sys.exit(1)
+        sys.exit(_EXIT_SYSTEM_ERROR)

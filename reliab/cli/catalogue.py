@@ -6,17 +6,20 @@ import re
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from reliab.cli.output import say
 from reliab.errors import Fault, InputError, unknown
-from reliab.report.layout import columns
+from reliab.report.layout import WIDTH, columns
+
+if TYPE_CHECKING:  # the models import JAX, which `reliab new` and `reliab data` do not need
+    from reliab.models.registry import Argument, Model
 
 T = TypeVar("T")
 
 
 def examples() -> dict[str, Path]:
-    """A wheel carries the example studies inside the package, a checkout beside it."""
+    """Return the example studies. A wheel has them inside the package, a checkout beside it."""
     package = Path(__file__).parents[1]
     inside = package / "study" / "configs"
     folder = inside if inside.is_dir() else package.parent / "configs"
@@ -24,6 +27,7 @@ def examples() -> dict[str, Path]:
 
 
 def new(name: str | None) -> None:
+    """Copy an example study into the current folder, or list the examples."""
     if name is None:
         say(columns([(name, _title(path)) for name, path in examples().items()]))
         return
@@ -43,22 +47,25 @@ def _title(path: Path) -> str:
 
 
 def models(name: str | None, as_json: bool) -> None:
+    """Describe one model, or list them all."""
     from reliab.models.registry import MODELS
+    from reliab.report.catalogue import summary_line
 
     if name is not None:
-        entry = _entry(_find("model", name, MODELS))
-        say(json.dumps(entry, indent=1) if as_json else _described(entry))
+        model = _find("model", name, MODELS)
+        say(json.dumps(_model_as_json(model), indent=1) if as_json else _model_as_text(model))
         return
-    entries = [_entry(MODELS[each]) for each in sorted(MODELS)]
-    rows = [(e["name"], e["unit"] or "", e["description"].partition("\n")[0]) for e in entries]
-    say(json.dumps(entries, indent=1) if as_json else columns(rows))
+    in_order = [MODELS[key] for key in sorted(MODELS)]
+    if as_json:
+        say(json.dumps([_model_as_json(model) for model in in_order], indent=1))
+    else:
+        say(columns([(model.name, model.unit or "", summary_line(model)) for model in in_order]))
 
 
-def _entry(model: Any) -> dict[str, Any]:
+def _model_as_json(model: "Model") -> dict[str, object]:
     from reliab.report.catalogue import argument_notes, description
 
     notes = argument_notes(model)
-    example = ", ".join(f"{key}={json.dumps(value)}" for key, value in model.example.items())
     return {
         "name": model.name,
         "source": model.source,
@@ -66,59 +73,80 @@ def _entry(model: Any) -> dict[str, Any]:
         "description": description(model),
         "arguments": [
             {
-                "name": each.name,
-                "unit": each.unit,
-                "required": each.required,
-                "default": each.default if each.default not in (math.inf, -math.inf) else None,
-                "choices": list(each.choices),
-                "description": notes.get(each.name, ""),
+                "name": argument.name,
+                "unit": argument.unit,
+                "required": argument.required,
+                "default": argument.default if _has_finite_default(argument) else None,
+                "choices": list(argument.choices),
+                "description": notes.get(argument.name, ""),
             }
-            for each in model.arguments.values()
+            for argument in model.arguments.values()
         ],
-        "valid": [str(each) for each in model.valid],
+        "valid": [str(limits) for limits in model.valid],
         "caution": model.caution,
         "corrections": list(model.corrections),
-        "example": f"{model.name}({example})",
+        "example": _example_call(model),
     }
 
 
-def _described(entry: dict[str, Any]) -> str:
-    def default(argument: dict[str, Any]) -> str:
-        value = argument["default"]
-        if argument["required"] or value is None:
-            return "required" if argument["required"] else "optional"
-        return f"{value:g}" if isinstance(value, float) else json.dumps(value)
+def _model_as_text(model: "Model") -> str:
+    from reliab.report.catalogue import argument_notes, description
 
+    notes = argument_notes(model)
     rows = [
-        (a["name"], a["unit"] or " | ".join(a["choices"]), default(a), a["description"])
-        for a in entry["arguments"]
+        (a.name, a.unit or " | ".join(a.choices), _default_as_text(a), notes.get(a.name, ""))
+        for a in model.arguments.values()
     ]
     parts = [
-        f"{entry['name']}  [{entry['unit'] or 'unit not stated'}]",
-        entry["description"],
+        f"{model.name}  [{model.unit or 'unit not stated'}]",
+        description(model),
         columns([("argument", "unit", "default", ""), *rows], indent=2),
-        entry["valid"] and f"Valid for: {'; '.join(entry['valid'])}",
-        entry["caution"] and textwrap.fill(f"Caution: {entry['caution']}", 100),
-        entry["source"] and f"Source: {entry['source']}",
-        *(textwrap.fill(f"Corrected: {each}", 100) for each in entry["corrections"]),
-        f"Example: reliab eval '{entry['example']}'",
+        f"Valid for: {'; '.join(map(str, model.valid))}" if model.valid else "",
+        textwrap.fill(f"Caution: {model.caution}", WIDTH) if model.caution else "",
+        f"Source: {model.source}" if model.source else "",
+        *(textwrap.fill(f"Corrected: {correction}", WIDTH) for correction in model.corrections),
+        f"Example: reliab eval '{_example_call(model)}'",
     ]
-    return "\n\n".join(part for part in parts if part)
+    return "\n\n".join(filter(None, parts))
+
+
+def _has_finite_default(argument: "Argument") -> bool:
+    """An infinite default stands for "no limit", and JSON cannot hold it."""
+    return argument.default not in (None, math.inf, -math.inf)
+
+
+def _default_as_text(argument: "Argument") -> str:
+    if argument.required:
+        return "required"
+    if not _has_finite_default(argument):
+        return "optional"
+    value = argument.default
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value)
+
+
+def _example_call(model: "Model") -> str:
+    arguments = ", ".join(f"{key}={json.dumps(value)}" for key, value in model.example.items())
+    return f"{model.name}({arguments})"
 
 
 def data(name: str | None) -> None:
+    """Describe one bundled data set, or list them all."""
     from reliab.data.bundled import DATASETS
 
     if name is None:
-        say(columns([(each.name, each.title) for each in DATASETS.values()]))
+        say(columns([(dataset.name, dataset.title) for dataset in DATASETS.values()]))
         return
-    found = _find("data set", name, DATASETS)
-    described = f"{found.description} {found.selection}".rstrip()
-    notes = (described, f"Credit: {found.credit}", f"Licence: {found.licence}")
-    parts = [f"{found.name}: {found.title}", *(textwrap.fill(note, 100) for note in notes)]
-    quirks = (textwrap.fill(f"- {each}", 100, subsequent_indent="  ") for each in found.quirks)
-    cautions = "\n".join(["Before you use it:", *quirks])
-    say("\n\n".join([*parts, columns(list(found.columns.items()), indent=2), cautions]))
+    dataset = _find("data set", name, DATASETS)
+    quirks = [textwrap.fill(f"- {text}", WIDTH, subsequent_indent="  ") for text in dataset.quirks]
+    parts = [
+        f"{dataset.name}: {dataset.title}",
+        textwrap.fill(f"{dataset.description} {dataset.selection}".rstrip(), WIDTH),
+        textwrap.fill(f"Credit: {dataset.credit}", WIDTH),
+        textwrap.fill(f"Licence: {dataset.licence}", WIDTH),
+        columns(list(dataset.columns.items()), indent=2),
+        "\n".join(["Before you use it:", *quirks]),
+    ]
+    say("\n\n".join(parts))
 
 
 def _find(what: str, name: str, known: Mapping[str, T]) -> T:

@@ -1,4 +1,4 @@
-"""Printing. Users' text stays text: no markup is read, and no control character gets through."""
+"""Printing. A user's text stays text: no markup is read, and no control character gets through."""
 
 import codecs
 import sys
@@ -23,6 +23,7 @@ def prepare_streams() -> None:
 
 
 def _spelt(error: UnicodeError) -> tuple[str, int]:
+    """Return an ASCII spelling of a character that the stream cannot encode, such as beta for β."""
     assert isinstance(error, UnicodeEncodeError)
     character = error.object[error.start]
     name, plain = unicodedata.name(character, ""), unicodedata.normalize("NFKC", character)
@@ -33,15 +34,18 @@ def _spelt(error: UnicodeError) -> tuple[str, int]:
 
 
 def say(text: str) -> None:
+    """Print to standard output."""
     print(printable(text), flush=True)
 
 
 def warn(text: str) -> None:
+    """Print to standard error."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, float, float | None], None]]:
+    """Give a function that shows progress: as a bar on a terminal, and otherwise as lines."""
     if not sys.stderr.isatty():
         yield _progress_lines()
         return

@@ -22,6 +22,7 @@ class Dataset:
 
     @property
     def path(self) -> Path:
+        """The CSV file inside the package."""
         return Path(__file__).with_name("sets") / f"{self.name}.csv"
 
 

@@ -14,8 +14,15 @@ from reliab.data.text import fold
 from reliab.data.units import find_unit
 
 
-class Reading(NamedTuple):
-    """A cell's value if the decimal mark is a point, and if it is a comma; NaN for neither."""
+class CellNumber(NamedTuple):
+    """The number in a cell.
+
+    Attributes:
+        point: Its value if the decimal mark is a point; NaN if it cannot be read so.
+        comma: Its value if the decimal mark is a comma; NaN if it cannot be read so.
+        censoring: +1 for `>4500`, −1 for `<0.1`, and otherwise 0.
+        unit: The unit that the cell itself gives, as written.
+    """
 
     point: float
     comma: float
@@ -45,6 +52,8 @@ _DITTO = {
     "dto.",
     "同上",
 }
+_LONGEST_DITTO = max(map(len, _DITTO))
+_LONGEST_NUMBER = 80  # characters, with a bound and a unit; a longer text is a remark
 _PUNCTUATION = "-‐‑‒–—―−_./\\?*… "
 
 # Not NFKC, which would turn the footnote mark in 134² into a digit.
@@ -63,16 +72,16 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([, '])\d{3}(\1\d{3})*(\.\d*)?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
 
-def read_number(cell: Cell) -> Reading | None:
-    """The number in a cell, with its bound (`>4500`) and its unit (`40 kN`), if it holds one."""
+def read_number(cell: Cell) -> CellNumber | None:
+    """Return the number in a cell, with its bound (`>4500`) and its unit (`40 kN`), or None."""
     if isinstance(cell, float):
-        return Reading(cell, cell)
+        return CellNumber(cell, cell)
     if isinstance(cell, Percent):
-        return Reading(100 * cell.fraction, 100 * cell.fraction, unit="%")
+        return CellNumber(100 * cell.fraction, 100 * cell.fraction, unit="%")
     if isinstance(cell, Formatted):
         value = cell.shown if cell.unit else cell.stored
-        return Reading(value, value, _side(cell.bound), cell.unit)
-    if len(cell) > 80 or cell[:1].isalpha():
+        return CellNumber(value, value, _side(cell.bound), cell.unit)
+    if len(cell) > _LONGEST_NUMBER or cell[:1].isalpha():
         return None
     parts = _PARTS.fullmatch(cell.translate(_PLAIN_FORMS))
     if parts is None:
@@ -85,7 +94,7 @@ def read_number(cell: Cell) -> Reading | None:
     comma = _value(parts["sign"], parts["digits"].translate(_SWAP_MARKS), parts["exponent"])
     if math.isnan(point) and math.isnan(comma):
         return None
-    return Reading(point, comma, _side(parts["bound"]), unit)
+    return CellNumber(point, comma, _side(parts["bound"]), unit)
 
 
 def _side(bound: str | None) -> int:
@@ -94,14 +103,14 @@ def _side(bound: str | None) -> int:
 
 def rough_value(cell: Cell) -> float | None:
     """Return a cell's number, with a point as the decimal mark if it can be one."""
-    reading = read_number(cell)
-    if reading is None:
+    number = read_number(cell)
+    if number is None:
         return None
-    return reading.comma if math.isnan(reading.point) else reading.point
+    return number.comma if math.isnan(number.point) else number.point
 
 
 def read_simple(cells: Sequence[Cell]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """`read_number`'s two values for many cells at once; NaN for all but the simplest numbers."""
+    """Return `read_number`'s two values for many cells at once; NaN for all but plain numbers."""
     texts = [cell if type(cell) is str and _SIMPLE.fullmatch(cell) else "" for cell in cells]
     values = np.array(
         [
@@ -112,7 +121,7 @@ def read_simple(cells: Sequence[Cell]) -> tuple[NDArray[np.float64], NDArray[np.
     array = np.array(texts, str)
 
     def without(mark: str) -> NDArray[np.float64]:
-        """The values if `mark` can only group thousands."""
+        """Return the values if `mark` can only group thousands."""
         place = np.strings.find(array, mark)
         groups = (np.strings.str_len(array) - place == 4) & (abs(values) >= 1) & (abs(values) < 1e3)
         thousands = np.round(1000 * np.where(groups, values, np.nan))
@@ -129,6 +138,7 @@ def _value(sign: str, digits: str, exponent: str | None) -> float:
 
 
 def is_number(cell: Cell) -> bool:
+    """Return whether a cell holds a number, with or without a bound or a unit."""
     return not isinstance(cell, str) or _spells_number(cell)
 
 
@@ -138,7 +148,7 @@ def _spells_number(text: str) -> bool:
 
 
 def is_missing(cell: Cell, *, numeric: bool = True) -> bool:
-    """Whether a cell is empty or says so, in a column of numbers or of labels."""
+    """Return whether a cell is empty or says so, in a column of numbers or of labels."""
     if not isinstance(cell, str):
         return False
     if not cell.strip(_PUNCTUATION):
@@ -148,9 +158,11 @@ def is_missing(cell: Cell, *, numeric: bool = True) -> bool:
 
 
 def is_ditto(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 8 and cell.casefold() in _DITTO
+    """Return whether a cell is a mark that repeats the cell above."""
+    return isinstance(cell, str) and len(cell) <= _LONGEST_DITTO and cell.casefold() in _DITTO
 
 
 def is_text(cell: Cell) -> bool:
+    """Return whether a cell holds words: it is no number, and no mark for missing or ditto."""
     is_mark = is_missing(cell, numeric=False) or is_ditto(cell)
     return cell != "" and not is_number(cell) and not is_mark

@@ -9,20 +9,20 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from reliab.data.archive import UNCALCULATED
 from reliab.data.cells import is_ditto, is_missing, read_number, read_simple
-from reliab.data.formats import RAISED, STRUCK
-from reliab.data.grid import Cell, Formatted, shown
+from reliab.data.formats import RAISED, STRUCK, UNCALCULATED
+from reliab.data.grid import Cell, Formatted, letters, shown
 from reliab.data.headers import unit_of
-from reliab.data.naming import Heading
+from reliab.data.naming import ColumnSpec
 from reliab.data.text import fold
-from reliab.data.units import Dimension, Unit
+from reliab.data.units import Dimension, KnownUnit
 from reliab.warning_codes._data import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 Texts = NDArray[np.object_]
 """An array of `str`. With a fixed width, one long remark would widen every cell."""
 
+_PLACEHOLDERS = (-99, -999, -9999, -99999)  # what data sets often write for a missing value
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b.*|\d\d?[-. ]+[A-Za-zä]{3}|[A-Z][a-z]{2}[- ]\d\d"
 )
@@ -34,15 +34,15 @@ class Column:
 
     header: str
     letter: str
-    """Its place in the spreadsheet."""
+    """The letter of the column in the spreadsheet."""
     unit: str | None
-    """As written."""
+    """The unit as it was written."""
     dimension: Dimension | None
     is_numeric: bool
     text: Texts
     missing: NDArray[np.bool_]
     values: NDArray[np.float64]
-    """In N, mm, MPa and radians; NaN where the cell is missing or has a problem."""
+    """The numbers in N, mm, MPa and radians; NaN where the cell is missing or has a problem."""
     censoring: NDArray[np.int8]
     """+1 for `>4500`, −1 for `<0.1`, else 0."""
     problems: Texts
@@ -53,6 +53,7 @@ class Column:
     """A warning for whoever uses the column."""
 
     def take(self, rows: NDArray) -> "Column":
+        """Return the rows that a boolean mask or an array of indices picks."""
         arrays = {name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)}
         return replace(self, **arrays)
 
@@ -68,8 +69,8 @@ class Cells:
         self.censoring = np.zeros(len(codes), np.int8)
         self.units = np.full(len(codes), "", object)
         for n in np.flatnonzero(np.isnan(self.point) & np.isnan(self.comma)).tolist():
-            if reading := read_number(self.distinct[n]):
-                self.point[n], self.comma[n], self.censoring[n], self.units[n] = reading
+            if number := read_number(self.distinct[n]):
+                self.point[n], self.comma[n], self.censoring[n], self.units[n] = number
         self.text = np.array([shown(cell) for cell in self.distinct], object)
 
         marked = np.zeros(len(codes), bool)
@@ -104,7 +105,12 @@ class Convention:
     delimiter: str | None
 
     def settle(self, mark: str, own: set[str]) -> str | None:
-        """The decimal mark by which to read `1.234` or `1,234`, in a column that shows `own`."""
+        """Return the decimal mark by which to read `1.234` or `1,234`, or None if that is open.
+
+        Args:
+            mark: The mark in the cell.
+            own: The decimal marks that the column's other cells show.
+        """
         if own == {mark} or (not own and self.marks == {mark}):
             return mark
         # A point is the usual mark, except between semicolons or where only commas are seen.
@@ -118,10 +124,10 @@ class Convention:
 
 
 def without_clashing_formats(
-    cells: list[Cell], heading: Heading
+    cells: list[Cell], spec: ColumnSpec
 ) -> tuple[list[Cell], ResultWarning | None]:
-    """The header's unit holds against that of a number format. Also return a warning of that."""
-    if not (unit := unit_of(heading.unit)) or Formatted not in map(type, cells):
+    """Return the cells without number formats that contradict the column's unit, and a warning."""
+    if not (unit := unit_of(spec.unit)) or Formatted not in map(type, cells):
         return cells, None
 
     def clashes(cell: Cell) -> bool:
@@ -135,35 +141,35 @@ def without_clashing_formats(
         return cells, None
     assert isinstance(first, Formatted)
     warning = WarningCode.TABLE_CELL_UNIT_CLASH(
-        column=heading.name, shown=shown(first), stored=first.stored, unit=heading.unit
+        column=spec.name, shown=shown(first), stored=first.stored, unit=spec.unit
     )
     plain = (Formatted(c.stored, bound=c.bound) if isinstance(c, Formatted) else c for c in cells)
     return [new if clashes(old) else old for old, new in zip(cells, plain, strict=True)], warning
 
 
 def read_column(
-    heading: Heading,
+    spec: ColumnSpec,
     cells: Cells,
     convention: Convention,
-    letter: str,
-    warning: ResultWarning | None = None,
+    warning: ResultWarning | None,
 ) -> Column:
+    """Return a column's cells as numbers and as text, with the cause for each unusable cell."""
     if not cells.is_numeric and any(map(is_ditto, cells.distinct)):
-        warning = WarningCode.TABLE_DITTO_MARKS(column=heading.name)
+        warning = WarningCode.TABLE_DITTO_MARKS(column=spec.name)
     problems = np.full(len(cells.distinct), "", object)
     bad = ~cells.number & ~cells.missing
     problems[bad] = np.array([_why_no_number(text) for text in cells.text[bad]], object)
     values = _choose_readings(cells, convention, problems)
     _flag_placeholders(values, problems)
-    written = heading.unit or _unit_in_cells(cells)
+    written = spec.unit or _unit_in_cells(cells)
     unit = unit_of(written)
     with np.errstate(over="ignore"):
-        values = values * _factors(cells, unit, heading.unit is not None, problems)
+        values = values * _factors(cells, unit, spec.unit is not None, problems)
     problems[np.isinf(values)] = "is too large"
     values[problems != ""] = np.nan
     return Column(
-        header=heading.header,
-        letter=letter,
+        header=spec.header,
+        letter=letters(spec.position),
         unit=written,
         dimension=unit.dimension if unit else None,
         is_numeric=cells.is_numeric,
@@ -172,7 +178,7 @@ def read_column(
         values=values[cells.index],
         censoring=np.where(np.isnan(values), 0, cells.censoring).astype(np.int8)[cells.index],
         problems=problems[cells.index],
-        doubt=heading.doubt,
+        doubt=spec.doubt,
         warning=warning,
     )
 
@@ -192,6 +198,7 @@ def _why_no_number(text: str) -> str:
 
 
 def _choose_readings(cells: Cells, convention: Convention, problems: Texts) -> NDArray[np.float64]:
+    """Return each cell's number by the right decimal mark, and note in `problems` where none is."""
     by_mark = {".": cells.point, ",": cells.comma}
     if convention.given:
         values = by_mark[convention.given].copy()
@@ -214,7 +221,8 @@ def _choose_readings(cells: Cells, convention: Convention, problems: Texts) -> N
 
 
 def _flag_placeholders(values: NDArray[np.float64], problems: Texts) -> None:
-    placeholder = np.isin(values, (-99, -999, -9999, -99999))
+    """Note numbers such as -999 in `problems`, unless the column has other negative numbers."""
+    placeholder = np.isin(values, _PLACEHOLDERS)
     if not (values[~placeholder] < 0).any():
         problems[placeholder] = "looks like a mark for a missing value; list it under `missing:`"
 
@@ -224,9 +232,9 @@ def _unit_in_cells(cells: Cells) -> str | None:
 
 
 def _factors(
-    cells: Cells, unit: Unit | None, in_header: bool, problems: Texts
+    cells: Cells, unit: KnownUnit | None, in_header: bool, problems: Texts
 ) -> NDArray[np.float64]:
-    """A cell's own unit holds, if it measures what the column does."""
+    """Return each cell's conversion factor. Its own unit holds, if it fits the column's."""
     factors = np.full(len(problems), unit.factor if unit else 1.0)
     for written in set(cells.units) - {""}:
         own, chosen = unit_of(written), cells.units == written

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from reliab.data.cells import is_number, is_text
-from reliab.data.grid import MAX_COLUMNS, Cell, Grid, check_size
+from reliab.data.grid import MAX_COLUMNS, Cell, CellGrid, check_size
 from reliab.data.options import TableOptions
 from reliab.data.text import decode_and_guess, tidy
 from reliab.errors import InputError
@@ -17,23 +17,33 @@ _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spa
 _ONE_COLUMN = "\x1f"
 _DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+# The start of a file is enough to judge it by, and keeps a large file quick to open.
+_FORMAT_SAMPLE, _DELIMITER_SAMPLE = 4096, 200_000  # characters
+_SAMPLED_RECORDS = 300
+# Text can have a few stray control characters. In random bytes, about 8 % are such.
+_STRAY_CONTROLS, _CONTROL_SHARE = 2, 0.01
+# A line with this many cells is refused before it is split. The margin is for empty columns, which
+# do not count towards the limit.
+_MOST_CELLS_IN_LINE = 10 * MAX_COLUMNS
 
 
-def read_delimited(raw: bytes, options: TableOptions) -> Grid:
+def read_delimited(raw: bytes, options: TableOptions) -> CellGrid:
+    """Return the cells of a text file, after finding its encoding and its delimiter."""
     text, guess = decode_and_guess(raw, options.encoding)
-    _refuse_other_formats(text[:4096])
+    _refuse_other_formats(text[:_FORMAT_SAMPLE])
     text = text.replace("\0", "").rstrip("\x1a")
     delimiter = {"tab": "\t", "space": " "}.get(options.delimiter or "", options.delimiter)
     if declared := _DECLARED.match(text):
         text, delimiter = text[declared.end() :], delimiter or declared[1]
-    delimiter = delimiter or _find_delimiter(text[:200_000])
+    delimiter = delimiter or _find_delimiter(text[:_DELIMITER_SAMPLE])
 
     if options.fill_down:  # a ditto mark would open a quotation
         alone = rf'(?:^|(?<=[{delimiter}])) *" *(?=[{delimiter}\r]|$)'
         text = re.sub(alone, "〃", text, flags=re.MULTILINE)
     rows = _rows(text, delimiter)
     has_row_names = _has_row_names(text, rows)
-    rows[:1] = [[""] * has_row_names + row for row in rows[:1]]
+    if has_row_names:
+        rows[0].insert(0, "")
     lengths = [len(row) for row in rows]
     width = max(lengths, default=0)
     for row in rows:
@@ -43,11 +53,11 @@ def read_delimited(raw: bytes, options: TableOptions) -> Grid:
         notes.append("the header has no cell for the first column, which holds row names as in R")
     if guess:
         notes.append(f"the text is not UTF-8 and was read as {guess}; `encoding:` overrides this")
-    return Grid(rows, notes=notes, delimiter=delimiter, lengths=lengths)
+    return CellGrid(rows, notes=notes, delimiter=delimiter, lengths=lengths)
 
 
 def _has_row_names(text: str, rows: Sequence[Sequence[Cell]]) -> bool:
-    """R's write.table quotes a name in front of each row, and leaves out its header."""
+    """Return whether each row begins with a quoted name that has no header, as R writes it."""
     header, *data = [row for row in rows if row] or [[]]
     if not data or any(len(row) != len(header) + 1 for row in data) or not rows[0]:
         return False
@@ -57,7 +67,8 @@ def _has_row_names(text: str, rows: Sequence[Sequence[Cell]]) -> bool:
 
 
 def _refuse_other_formats(start: str) -> None:
-    if len(_CONTROL.findall(start)) > 2 + len(start) / 100 or start.startswith("%PDF"):
+    is_binary = len(_CONTROL.findall(start)) > _STRAY_CONTROLS + _CONTROL_SHARE * len(start)
+    if is_binary or start.startswith("%PDF"):
         raise InputError("it is neither text nor a workbook (xlsx, xls or ods)")
     if re.match(r"\s*(<(\?xml|!doctype|html|table)|\[?\s*\{\s*\")", start, re.IGNORECASE):
         raise InputError("it holds HTML, XML or JSON; save the table as xlsx or CSV")
@@ -71,7 +82,7 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _rows(text: str, delimiter: str) -> list[list[Cell]]:
-    if re.search(f"(?m)^(?:[^\r\n{delimiter}]*+[{delimiter}]){{{10 * MAX_COLUMNS}}}", text):
+    if re.search(f"(?m)^(?:[^\r\n{delimiter}]*+[{delimiter}]){{{_MOST_CELLS_IN_LINE}}}", text):
         raise InputError(f"it has more than the limit of {MAX_COLUMNS} columns")
     clean = str.strip if text.isascii() else tidy
     quoted = '"' in text
@@ -93,12 +104,12 @@ def _rows(text: str, delimiter: str) -> list[list[Cell]]:
 
 
 def _swallows_rows(cell: str, delimiter: str, width: int) -> bool:
-    """Whether a quoted cell holds what look like whole rows, as after a stray quotation mark."""
+    """Return whether a quoted cell seems to hold whole rows, as after a stray quotation mark."""
     return "\n" in cell and width > 1 and cell.count(delimiter) >= max(width - 1, 2)
 
 
 def _find_delimiter(text: str) -> str:
-    """The delimiter that leaves the most digits in whole numbers, then the most even rows."""
+    """Return the delimiter with the best score, or else a space or one that splits nothing."""
     scores = {mark: _score(_sample(text, mark)) for mark in "\t;|," if mark in text}
     best = max(scores, key=scores.__getitem__, default=None)
     if best and scores[best] > (0, 0):
@@ -111,7 +122,7 @@ def _find_delimiter(text: str) -> str:
 def _sample(text: str, delimiter: str) -> list[list[str]]:
     rows = []
     try:
-        for record in islice(_records(text, delimiter), 300):
+        for record in islice(_records(text, delimiter), _SAMPLED_RECORDS):
             if any(cells := [tidy(cell) for cell in record]):
                 rows.append(cells)
     except csv.Error:
@@ -120,6 +131,7 @@ def _sample(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _score(rows: list[list[str]]) -> tuple[int, int]:
+    """Return how many characters end up in numbers, and how many rows have the usual length."""
     split = [row for row in rows if len(row) > 1]
     # A single column of decimal commas splits too, but its header does not.
     if not split or (len(rows[0]) == 1 and not any(any(map(is_text, row)) for row in split)):

@@ -3,7 +3,7 @@
 import csv
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from reliab.characters import printable
 
@@ -29,7 +29,8 @@ def write_csv(frame: "DataFrame", path: str | Path) -> None:
         writer.writerows(map(_inert, row) for row in cells.itertuples(index=False, name=None))
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> str | float:
+    """Return a number as it is, and anything else as text that cannot start a formula."""
     if isinstance(cell, int | float):
         return cell
     text = _FORMULA_WITHIN.sub(r"\g<0>'", printable(str(cell)))

@@ -2,20 +2,29 @@
 
 import datetime
 import math
-import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from fractions import Fraction
 
+import numpy as np
+
+from reliab.characters import plural
 from reliab.data.text import tidy
 from reliab.errors import InputError
 
+# The limits lie far above any table of tests. They stop a damaged file from filling the memory.
 MAX_FILE_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 500_000_000
-MAX_ROWS = 1_048_576
+MAX_ROWS = 1_048_576  # as in Excel
 MAX_COLUMNS = 2_000
 MAX_CELLS = 10_000_000
+
+_Real = int | float | Decimal | Fraction | np.integer | np.floating
+_LARGEST_FLOAT = 1e308  # about the most that float64 holds
+# These keep a message to a line or two.
+_MOST_LISTED_RANGES = 12
+_LONGEST_QUOTE = 70
 
 
 @dataclass(frozen=True)
@@ -30,7 +39,9 @@ class Formatted:
     """A number whose format adds a unit or a bound, or shows it in thousands.
 
     Attributes:
+        stored: The number that the file holds.
         bound: A sign such as ">", or "".
+        thousands: How many times the format divides the number by 1000.
     """
 
     stored: float
@@ -40,16 +51,19 @@ class Formatted:
 
     @property
     def shown(self) -> float:
+        """The number that the user sees."""
         return self.stored / 1000**self.thousands
 
 
 Cell = str | float | Percent | Formatted
-Span = tuple[tuple[int, int], tuple[int, int]]
-"""The (row, column) of the first and the last cell of a block, counted from 0."""
+Position = tuple[int, int]
+"""The row and the column of a cell, counted from 0."""
+Span = tuple[Position, Position]
+"""The first and the last cell of a block."""
 
 
 @dataclass
-class Grid:
+class CellGrid:
     """Rows of equal length that start at cell A1. An empty cell is ""."""
 
     rows: list[list[Cell]]
@@ -64,6 +78,7 @@ class Grid:
 
 
 def check_size(rows: int, columns: int) -> None:
+    """Raise `InputError` if a sheet of this size is too large to read."""
     if rows > MAX_ROWS or rows * columns > MAX_CELLS:
         raise InputError(
             f"it spans at least {rows} rows and {columns} columns, and the limits are {MAX_ROWS} "
@@ -71,15 +86,15 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
-def to_cell(value: Any) -> Cell:
-    """A value from a workbook or a DataFrame as a cell. Dates and the like become text."""
+def to_cell(value: object) -> Cell:
+    """Return a value from a workbook or a DataFrame as a cell. Dates and the like become text."""
     if type(value) is float and math.isfinite(value):
         return value
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, numbers.Real | Decimal) and abs(value) < 1e308:  # type: ignore[operator]
+    if isinstance(value, _Real) and -_LARGEST_FLOAT < value < _LARGEST_FLOAT:
         return float(value)
     if isinstance(value, datetime.timedelta):
         return f"a duration of {value}"
@@ -87,7 +102,7 @@ def to_cell(value: Any) -> Cell:
 
 
 def shown(cell: Cell) -> str:
-    """A cell as the user sees it."""
+    """Return the text of a cell as the user sees it."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, Formatted):
@@ -96,25 +111,27 @@ def shown(cell: Cell) -> str:
 
 
 def letters(column: int) -> str:
-    """The spreadsheet's name for a column counted from 0."""
+    """Return the spreadsheet's name, such as AB, for a column counted from 0."""
     before, last = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def name_rows(indices: Iterable[int]) -> str:
-    """Rows counted from 0, as in "rows 2–4, 9"."""
+    """Return a text such as "rows 2–4, 9" for rows that are counted from 0."""
     runs: list[list[int]] = []
     for number in sorted(index + 1 for index in indices):
         if runs and runs[-1][1] == number - 1:
             runs[-1][1] = number
         else:
             runs.append([number, number])
-    parts = [str(first) if first == last else f"{first}–{last}" for first, last in runs[:12]]
-    single = len(runs) == 1 and runs[0][0] == runs[0][1]
-    return f"row{'' if single else 's'} {', '.join(parts)}{', …' if len(runs) > 12 else ''}"
+    parts = [str(first) if first == last else f"{first}–{last}" for first, last in runs]
+    if len(parts) > _MOST_LISTED_RANGES:
+        parts[_MOST_LISTED_RANGES:] = ["…"]
+    count = sum(last - first + 1 for first, last in runs)
+    return f"{plural(count, 'row')} {', '.join(parts)}"
 
 
 def quote(cell: Cell) -> str:
-    """A cell for a message: short, and with no control characters."""
+    """Return a cell's text for a message: in quotes, short, and with no control characters."""
     text = shown(cell)
-    return repr(text if len(text) <= 70 else text[:69] + "…")
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…")

@@ -5,13 +5,14 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from reliab.data.units import FORCE, LENGTH, NUMBER, Unit, find_unit
+from reliab.data.units import FORCE, LENGTH, NUMBER, KnownUnit, find_unit
 
 # Units that no model takes: dropped from the name, and the values left as they are.
 _KEPT = re.compile(
     r"(?i)days?|hours?|hrs|years?|yrs?|weeks?|months?|sec|seconds|cycles|hz|[°º] ?[cf]|天"
     r"|(kg|g|l|lbs?)(/|_|_per_)(c?m|yd)\^?3|pcf|(mm|kn|mpa)/(s|min)"
 )
+_LONGEST_HEADER = 300  # characters that are read; the limit keeps the patterns quick
 _NO_UNIT = re.compile(r"(?i)[-–—−/]+|none|ratio|dimensionless|unitless")
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _SEPARATOR = re.compile(r",? in |, ?|[_ ]per[_ ]| ?/ ?|[_ :.-]+|(?=[%‰°])")
@@ -47,15 +48,18 @@ class Header:
     """An ending that spells a unit, and was read as part of the name."""
 
 
-def unit_of(written: str | None) -> Unit | None:
-    """The conversion for a header's unit; None where it has none or keeps its own, as days do."""
+def unit_of(written: str | None) -> KnownUnit | None:
+    """Return the conversion for a header's unit.
+
+    It is None for an unknown unit, and for one that is not converted, such as days.
+    """
     if written is None or _KEPT.fullmatch(written):
         return None
-    return Unit(1.0, NUMBER) if _NO_UNIT.fullmatch(written) else find_unit(written)
+    return KnownUnit(1.0, NUMBER) if _NO_UNIT.fullmatch(written) else find_unit(written)
 
 
 def unit_in_cell(text: str) -> str | None:
-    """The unit, if that is all a cell holds: `kN`, `[kN]`, `(in kN)`."""
+    """Return the unit, if that is all that a cell holds: `kN`, `[kN]` or `(in kN)`."""
     text = _plain(text)
     if bracketed := _BRACKETS.fullmatch(text):
         text = bracketed[1].strip()
@@ -64,11 +68,12 @@ def unit_in_cell(text: str) -> str | None:
 
 
 def is_sure(unit: str) -> bool:
+    """Return whether a unit's spelling cannot also be a symbol or a subscript."""
     return bool(_SURE.match(unit) or _KEPT.fullmatch(unit))
 
 
 def identifier(text: str) -> str:
-    """A name for expressions: `a/d` gives `a_d`, and `f'c` gives `fc`."""
+    """Return a name for use in expressions: `a/d` gives `a_d`, and `f'c` gives `fc`."""
     text = re.sub("['’′`´]", "", text)
     text = _plain(text).replace("%", " pct").replace("‰", " permille")
     text = "".join(char if f"_{char}".isidentifier() else " " for char in text)
@@ -85,22 +90,24 @@ def read_headers(texts: Sequence[str]) -> list[Header]:
         for text, split in zip(plain, splits, strict=True)
         if split and split.unit and split.sure and not _BRACKETS.search(text)
     ]
-    return [
-        Header(identifier(text))
-        if split is None
-        else _judge(split, text, suffixes)
-        if split.subscript
-        else split
-        for text, split in zip(texts, splits, strict=True)
-    ]
+    headers = []
+    for text, split in zip(texts, splits, strict=True):
+        if split is None:
+            headers.append(Header(identifier(text)))
+        elif split.subscript:
+            headers.append(_decide_ending(split, text, suffixes))
+        else:
+            headers.append(split)
+    return headers
 
 
 def _plain(text: str) -> str:
-    text = text[:300].replace("º", "°").replace("´", "'")
+    text = text[:_LONGEST_HEADER].replace("º", "°").replace("´", "'")
     return " ".join(unicodedata.normalize("NFKC", text).split())
 
 
 def _bracketed(text: str) -> Header | None:
+    """Return the header's name and unit, if it has a unit in brackets."""
     for match in reversed(list(_BRACKETS.finditer(text))):
         remark, _, last = match[1].rpartition(",")
         unit = unit_in_cell(last)
@@ -112,7 +119,7 @@ def _bracketed(text: str) -> Header | None:
 
 
 def _is_symbol(text: str, name: str) -> bool:
-    """As in `Flange thickness (tf)` and `Tensile strength (ft)`."""
+    """Return whether a seeming unit is a symbol, as in `Tensile strength (ft)`."""
     unit = find_unit(text)
     if unit is None or unit.dimension not in _STEMS:
         return False
@@ -122,7 +129,7 @@ def _is_symbol(text: str, name: str) -> bool:
 
 
 def _suffixed(text: str) -> Header | None:
-    """The longest ending that is surely a unit, else the last one that might be."""
+    """Split off the longest ending that is surely a unit, or else the last one that might be."""
     doubtful = None
     for stem, separator, ending in _endings(text):
         unit = re.sub(r"(?i)^(k?N|MN|kgf?|lbf?)_([cm]?m|in)([23])$", r"\1/\2\3", ending)
@@ -143,7 +150,7 @@ def _endings(text: str) -> Iterator[tuple[str, str, str]]:
 
 
 def _is_quantity(stem: str, separator: str, ending: str) -> bool:
-    """Whether the unit belongs to a number in the name: fc_28_days, V_5%, load at 0.3 mm."""
+    """Return whether the unit belongs to a number in the name, as in fc_28_days or V_5%."""
     if separator not in ("", " ", "_") or not re.search(r"[ _.]\d+$|^\d+$", stem):
         return False
     if _KEPT.fullmatch(ending):
@@ -154,14 +161,14 @@ def _is_quantity(stem: str, separator: str, ending: str) -> bool:
 
 
 def _ends_in_unit(stem: str, separator: str) -> bool:
-    """Whether the ending is only the tail of a unit that is not known: ton/mm2, kN_mm."""
+    """Return whether the ending is only the tail of an unknown unit, as in ton/mm2 or kN_mm."""
     last = re.split(r"[_ /(\[]", stem)[-1]
     if "per" in separator or last == "per":
         return True
     return last != stem and bool(re.fullmatch(r"(?i:tons?|kg|kn|kips?|mpa|x?10\^?\d+|x10+)", last))
 
 
-def _judge(split: Header, text: str, suffixes: list[str]) -> Header:
+def _decide_ending(split: Header, text: str, suffixes: list[str]) -> Header:
     """Decide an ending such as `_m`, `_in` or `_t`, which can be a unit or a subscript."""
     ending = split.subscript or ""
     whole = Header(identifier(text), subscript=ending)
@@ -169,7 +176,7 @@ def _judge(split: Header, text: str, suffixes: list[str]) -> Header:
     stems = _STEMS.get(unit.dimension) if unit else None
     if stems is None or not stems.fullmatch(split.name):
         return whole
-    lengths = any(getattr(unit_of(other), "dimension", None) == LENGTH for other in suffixes)
+    lengths = any(other.dimension == LENGTH for other in filter(None, map(unit_of, suffixes)))
     if ending.lower() in ("in", "in.", "ft", "lb"):
         likely = any(_AMERICAN.match(other) for other in suffixes)
     elif ending == "m":

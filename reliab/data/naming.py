@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from reliab.data.cells import is_missing, is_number
-from reliab.data.grid import Cell, Grid, letters, shown
+from reliab.data.grid import Cell, CellGrid, letters, shown
 from reliab.data.headers import Header, identifier, is_sure, read_headers, unit_in_cell, unit_of
-from reliab.data.layout import Layout
+from reliab.data.layout import SheetLayout
 from reliab.data.options import TableOptions
 from reliab.data.rows import is_units_row
 from reliab.data.text import fold
@@ -15,11 +15,12 @@ from reliab.data.units import find_unit
 from reliab.errors import Faults, InputError, unknown
 
 _NOT_A_UNIT = re.compile(r"(?i)[(\[]?(no\.?|nr\.?|#|id|number|count|units?|text)[)\]]?")
+_MOST_LISTED_COLUMNS = 6  # in a message; more would bury it
 
 
 @dataclass
-class Heading:
-    """One column of the sheet, before its cells are read."""
+class ColumnSpec:
+    """What is known about one column of the sheet before its cells are read."""
 
     position: int
     parts: list[str]
@@ -36,31 +37,33 @@ class Heading:
 
     @property
     def header(self) -> str:
+        """The whole header on one line."""
         return " ".join(" ".join(self.parts).split())
 
 
-def name_columns(grid: Grid, layout: Layout, options: TableOptions) -> list[Heading]:
-    headings = _from_header(grid, layout)
-    _make_unique(headings)
+def name_columns(grid: CellGrid, layout: SheetLayout, options: TableOptions) -> list[ColumnSpec]:
+    """Return the columns with their names and units, after the study's own keys are applied."""
+    specs = _from_header(grid, layout)
+    _make_unique(specs)
     faults = Faults()
     renamed = []
     for name, header in options.columns.items():
         with faults.at("columns", name):
             if not name.isidentifier():
                 raise InputError(f"{name!r} cannot be a name; write `name: header`, in this order")
-            renamed.append((_find(headings, header), name))
-    headings = _rename(headings, renamed)
+            renamed.append((_find(specs, header), name))
+    specs = _rename(specs, renamed)
     for name, unit in options.units.items():
         with faults.at("units", name):
-            _set_unit(_find(headings, name), unit)
+            _set_unit(_find(specs, name), unit)
     for name in options.fill_down:
         with faults.at("fill_down"):
-            _find(headings, name).fill_down = True
+            _find(specs, name).fill_down = True
     faults.raise_any()
-    return headings
+    return specs
 
 
-def _from_header(grid: Grid, layout: Layout) -> list[Heading]:
+def _from_header(grid: CellGrid, layout: SheetLayout) -> list[ColumnSpec]:
     rows = _header_cells(grid, layout.header)
     positions = [
         position
@@ -68,38 +71,40 @@ def _from_header(grid: Grid, layout: Layout) -> list[Heading]:
         if any(row[position] for row in rows)
         or any(grid.rows[index][position] != "" for index in layout.body)
     ]
-    of_units = [is_units_row(grid.rows[index]) for index in layout.header]
-    of_units[0] &= not all(of_units)
-    units = [row for row, flag in zip(rows, of_units, strict=True) if flag]
-    names = [row for row, flag in zip(rows, of_units, strict=True) if not flag]
-    read = [read_headers(row) for row in names]
+    gives_units = [is_units_row(grid.rows[index]) for index in layout.header]
+    if all(gives_units):
+        gives_units[0] = False  # some row must give the names
+    units = [row for row, flag in zip(rows, gives_units, strict=True) if flag]
+    names = [row for row, flag in zip(rows, gives_units, strict=True) if not flag]
+    parsed_rows = [read_headers(row) for row in names]
     symbols = _row_of_symbols(names, positions)
-    headings = []
+    specs = []
     for position in positions:
-        heading = Heading(position, list(dict.fromkeys(r[position] for r in rows if r[position])))
-        said: list[Header] = []
-        for row, headers in zip(names, read, strict=True):
+        spec = ColumnSpec(position, list(dict.fromkeys(r[position] for r in rows if r[position])))
+        parsed: list[Header] = []
+        for row, headers in zip(names, parsed_rows, strict=True):
             if row[position]:
-                said.append((_unit_alone(row[position]) if said else None) or headers[position])
+                parsed.append((_unit_alone(row[position]) if parsed else None) or headers[position])
         for text in filter(None, (row[position] for row in units)):
-            said.append(_from_units_row(text, named=bool(said)))
-        preferred = read[names.index(symbols)][position].name if symbols else ""
-        _combine(heading, said, preferred, _group_above(names, read, position))
-        if not grid.formats_known and unit_of(heading.unit) == find_unit("%"):
-            _doubt_percent(heading, [grid.rows[index][position] for index in layout.body])
-        headings.append(heading)
-    return headings
+            parsed.append(_from_units_row(text, named=bool(parsed)))
+        preferred = parsed_rows[names.index(symbols)][position].name if symbols else ""
+        _combine(spec, parsed, preferred, _group_above(names, parsed_rows, position))
+        if not grid.formats_known and unit_of(spec.unit) == find_unit("%"):
+            _doubt_percent(spec, [grid.rows[index][position] for index in layout.body])
+        specs.append(spec)
+    return specs
 
 
-def _doubt_percent(heading: Heading, cells: list[Cell]) -> None:
+def _doubt_percent(spec: ColumnSpec, cells: list[Cell]) -> None:
+    """Ask for the unit where numbers under a % header may be fractions that are shown in %."""
     numbers = [cell for cell in cells if isinstance(cell, float)]
     if numbers and max(numbers) <= 1:
-        heading.sure = False
-        heading.doubt = "in an xls file, 0.5 may be 0.5 % (unit %) or be shown as 50% (unit 1)"
+        spec.sure = False
+        spec.doubt = "in an xls file, 0.5 may be 0.5 % (unit %) or be shown as 50% (unit 1)"
 
 
 def _unit_alone(text: str) -> Header | None:
-    """Among names, a lone t or m is a symbol; (t) or kN is a unit."""
+    """Return the unit that a cell among the names gives. (t) or kN is one; a lone t is a symbol."""
     unit = unit_in_cell(text)
     return Header("", unit, is_sure(unit)) if unit and (is_sure(unit) or unit != text) else None
 
@@ -114,8 +119,8 @@ def _from_units_row(text: str, *, named: bool) -> Header:
     return Header("", doubt=f"its unit {text!r} is not a known one")
 
 
-def _header_cells(grid: Grid, header: list[int]) -> list[list[str]]:
-    """The header rows as text, a merged cell repeated over all that it covers."""
+def _header_cells(grid: CellGrid, header: list[int]) -> list[list[str]]:
+    """Return the header rows as text, with a merged cell repeated over all that it covers."""
     rows = {index: [shown(cell) for cell in grid.rows[index]] for index in header}
     for (top, left), (_, right) in grid.merged:
         if top in rows and left < len(row := rows[top]):
@@ -125,97 +130,102 @@ def _header_cells(grid: Grid, header: list[int]) -> list[list[str]]:
 
 
 def _row_of_symbols(rows: list[list[str]], positions: list[int]) -> list[str] | None:
-    """Where several rows each name every column, the tersest of them."""
+    """Return the shortest of the rows that each name every column, if there is one."""
     complete = [row for row in rows if len({row[p] for p in positions} - {""}) == len(positions)]
     return min(reversed(complete), key=lambda row: sum(map(len, row)), default=None)
 
 
-def _group_above(rows: list[list[str]], read: list[list[Header]], position: int) -> Header | None:
-    """The nearest cell to the left in the top row, which may be meant to span this column."""
+def _group_above(
+    rows: list[list[str]], parsed_rows: list[list[Header]], position: int
+) -> Header | None:
+    """Return the nearest cell to the left in the top row, which may be meant to span the column."""
     if len(rows) < 2 or rows[0][position]:
         return None
     left = next((p for p in reversed(range(position)) if rows[0][p]), None)
-    return read[0][left] if left is not None and rows[1][left] and read[1][left].name else None
+    return (
+        parsed_rows[0][left]
+        if left is not None and rows[1][left] and parsed_rows[1][left].name
+        else None
+    )
 
 
-def _combine(heading: Heading, said: list[Header], preferred: str, group: Header | None) -> None:
-    """The lowest name and the lowest unit in a column's header hold."""
-    names = [part.name for part in said if part.name]
-    fallback = identifier(heading.header) or f"column_{letters(heading.position)}"
-    heading.name = preferred or (names[-1] if names else fallback)
+def _combine(spec: ColumnSpec, parsed: list[Header], preferred: str, group: Header | None) -> None:
+    """Set a column's name and unit from its header cells. The lowest of each holds."""
+    names = [part.name for part in parsed if part.name]
+    fallback = identifier(spec.header) or f"column_{letters(spec.position)}"
+    spec.name = preferred or (names[-1] if names else fallback)
     grouped = [group.name, *names] if group and group.name else names
-    heading.longer_names = ["_".join(grouped), identifier(heading.header)]
+    spec.longer_names = ["_".join(grouped), identifier(spec.header)]
 
-    with_unit = [part for part in said if part.unit]
+    with_unit = [part for part in parsed if part.unit]
     # A group's unit gives way to the column's own, but the column cannot have two.
-    own = said[max((n for n, part in enumerate(said) if part.name), default=0) :]
-    if said and said[-1].doubt and not any(part.unit for part in own):
-        heading.doubt = said[-1].doubt
+    own = parsed[max((n for n, part in enumerate(parsed) if part.name), default=0) :]
+    if parsed and parsed[-1].doubt and not any(part.unit for part in own):
+        spec.doubt = parsed[-1].doubt
     elif with_unit:
-        heading.unit, heading.sure = with_unit[-1].unit, with_unit[-1].sure
+        spec.unit, spec.sure = with_unit[-1].unit, with_unit[-1].sure
         if len({unit_of(part.unit) for part in own if part.unit}) > 1:
-            heading.doubt, heading.sure = "its header gives two different units", False
-    elif doubt := next((part.doubt for part in said if part.doubt), None):
-        heading.doubt = doubt
+            spec.doubt, spec.sure = "its header gives two different units", False
+    elif doubt := next((part.doubt for part in parsed if part.doubt), None):
+        spec.doubt = doubt
     elif group and unit_of(group.unit):
-        heading.doubt = f"the unit {group.unit!r} to the left of its header may be meant for it"
-    elif said:
-        heading.subscript = own[0].subscript
+        spec.doubt = f"the unit {group.unit!r} to the left of its header may be meant for it"
+    elif parsed:
+        spec.subscript = own[0].subscript
 
 
-def _make_unique(headings: list[Heading]) -> None:
-    """No column keeps a name that two of them claim, so none is taken for the other."""
+def _make_unique(specs: list[ColumnSpec]) -> None:
+    """Rename all columns that share a name, so that none is taken for another."""
     for attempt in range(2):
-        counts = Counter(heading.name for heading in headings)
-        for heading in headings:
-            if counts[heading.name] > 1:
-                heading.name = heading.longer_names[attempt] or heading.name
-    while len(counts := Counter(heading.name for heading in headings)) < len(headings):
-        for heading in headings:
-            if counts[heading.name] > 1:
-                heading.name += f"_{letters(heading.position)}"
+        counts = Counter(spec.name for spec in specs)
+        for spec in specs:
+            if counts[spec.name] > 1:
+                spec.name = spec.longer_names[attempt] or spec.name
+    while len(counts := Counter(spec.name for spec in specs)) < len(specs):
+        for spec in specs:
+            if counts[spec.name] > 1:
+                spec.name += f"_{letters(spec.position)}"
 
 
-def _rename(headings: list[Heading], renamed: list[tuple[Heading, str]]) -> list[Heading]:
+def _rename(specs: list[ColumnSpec], renamed: list[tuple[ColumnSpec, str]]) -> list[ColumnSpec]:
     given = {name for _, name in renamed}
-    taken = given | {heading.name for heading in headings}
+    taken = given | {spec.name for spec in specs}
     result = []
-    for heading in headings:
-        names = [name for other, name in renamed if other is heading]
-        if not names and heading.name in given:
-            while heading.name in taken:
-                heading.name += f"_{letters(heading.position)}"
-        result += [replace(heading, name=name, longer_names=[heading.name]) for name in names] or [
-            heading
-        ]
+    for spec in specs:
+        names = [name for other, name in renamed if other is spec]
+        if not names and spec.name in given:
+            while spec.name in taken:
+                spec.name += f"_{letters(spec.position)}"
+        copies = [replace(spec, name=name, longer_names=[spec.name]) for name in names]
+        result += copies or [spec]
     return result
 
 
-def _find(headings: list[Heading], key: str) -> Heading:
-    """The column with this name or header; exactly if possible, else regardless of case."""
+def _find(specs: list[ColumnSpec], key: str) -> ColumnSpec:
+    """Return the column with this name or header: exactly if possible, else in any letter case."""
     spellings = [
-        [[heading.name] for heading in headings],
-        [[heading.header, *heading.parts, *heading.longer_names] for heading in headings],
+        [[spec.name] for spec in specs],
+        [[spec.header, *spec.parts, *spec.longer_names] for spec in specs],
     ]
     for form in (str.strip, fold, lambda text: identifier(text).casefold()):
         for texts in spellings:
-            found = [
-                heading
-                for heading, own in zip(headings, texts, strict=True)
+            matches = [
+                spec
+                for spec, own in zip(specs, texts, strict=True)
                 if form(key) and form(key) in map(form, own)
             ]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                choices = " or ".join(repr(heading.name) for heading in found[:6])
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                choices = " or ".join(repr(spec.name) for spec in matches[:_MOST_LISTED_COLUMNS])
                 raise InputError(f"{key!r} fits several columns; write {choices}")
-    raise InputError(unknown("column", key, [heading.name for heading in headings]))
+    raise InputError(unknown("column", key, [spec.name for spec in specs]))
 
 
-def _set_unit(heading: Heading, text: str) -> None:
+def _set_unit(spec: ColumnSpec, text: str) -> None:
     unit = find_unit(text) or unit_of(text)
     if unit is None:
         raise InputError(f"unknown unit {text!r}; write one like kN, mm, MPa, N/mm2, % or 1")
-    if heading.sure and unit_of(heading.unit) != unit:
-        raise InputError(f"the header {heading.header!r} gives {heading.unit}, not {text}")
-    heading.unit, heading.doubt, heading.subscript = text, None, None
+    if spec.sure and unit_of(spec.unit) != unit:
+        raise InputError(f"the header {spec.header!r} gives {spec.unit}, not {text}")
+    spec.unit, spec.doubt, spec.subscript = text, None, None

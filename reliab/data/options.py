@@ -1,6 +1,6 @@
 """The study keys that say how to read a table."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator
 
@@ -54,11 +54,11 @@ class TableOptions(BaseModel):
 
     @field_validator("fill_down", "missing", mode="before")
     @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
+    def _one_or_many(cls, value: object) -> object:
         return [value] if isinstance(value, str | int | float) else value
 
     @field_validator("delimiter", "decimal", mode="before")
     @classmethod
-    def _mark_or_word(cls, value: Any) -> Any:
+    def _mark_or_word(cls, value: object) -> object:
         words = {"\t": "tab", "\\t": "tab", " ": "space", "comma": ",", "semicolon": ";"}
         return {**words, "point": "."}.get(value, value) if isinstance(value, str) else value

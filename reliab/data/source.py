@@ -12,25 +12,33 @@ from typing import TYPE_CHECKING, NamedTuple
 from reliab.data.bundled import DATASETS
 from reliab.data.cells import is_number
 from reliab.data.delimited import read_delimited
-from reliab.data.grid import MAX_FILE_BYTES, Grid, check_size, to_cell
-from reliab.data.layout import Layout, find_layout
+from reliab.data.grid import MAX_FILE_BYTES, CellGrid, check_size, to_cell
+from reliab.data.layout import SheetLayout, find_layout
 from reliab.data.options import TableOptions
-from reliab.data.workbook import Workbook, is_workbook
+from reliab.data.workbook import MOST_LISTED_SHEETS, Workbook, is_workbook
 from reliab.errors import InputError, unknown
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_SAMPLED_SHEET_ROWS = 200  # enough to tell a table from a read-me, and quick for many sheets
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
 
-class Source(NamedTuple):
+
+class TableSource(NamedTuple):
+    """The sheet that holds a table, with its layout. `Table` explains the other fields."""
+
     name: str
     checksum: str
-    grid: Grid
-    layout: Layout
+    grid: CellGrid
+    layout: SheetLayout
     selection: str = ""
 
 
-def open_source(source: "str | Path | DataFrame", options: TableOptions, folder: Path) -> Source:
+def open_source(
+    source: "str | Path | DataFrame", options: TableOptions, folder: Path
+) -> TableSource:
+    """Open a bundled data set, a file or a DataFrame, and find the table in it."""
     if not isinstance(source, str | os.PathLike):
         return _from_frame(source, options)
     name = os.fspath(source)
@@ -38,16 +46,17 @@ def open_source(source: "str | Path | DataFrame", options: TableOptions, folder:
     raw = _read_file(bundled.path if bundled else _find_file(name, folder))
     checksum = hashlib.sha256(raw).hexdigest()
     if is_workbook(raw):
-        return Source(name, checksum, *_from_workbook(name, raw, options))
+        return TableSource(name, checksum, *_from_workbook(name, raw, options))
     with located(name):
         if options.sheet is not None:
             raise InputError("it is a text file, which has no sheets", "sheet")
         grid = read_delimited(raw, options)
         layout = find_layout(grid, options)
-    return Source(name, checksum, grid, layout, bundled.selection if bundled else "")
+    return TableSource(name, checksum, grid, layout, bundled.selection if bundled else "")
 
 
 def title(name: str, sheet: str | None) -> str:
+    """Return the name of a table for a message, with its sheet if it has one."""
     return name if sheet is None else f"{name}, sheet {sheet!r}"
 
 
@@ -77,11 +86,7 @@ def _find_file(name: str, folder: Path) -> Path:
         neighbours = [str(Path(slashed).with_name(other)) for other in os.listdir(path.parent)]
     if "://" in name:
         raise InputError(f"{name} is a web address; download the file and give its path")
-    tables = [
-        n
-        for n in neighbours
-        if n.lower().endswith((".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods"))
-    ]
+    tables = [other for other in neighbours if other.lower().endswith(_TABLE_SUFFIXES)]
     hint = unknown("file or bundled data set", name, [*DATASETS, *sorted(tables)])
     raise InputError(f"{hint} (paths start from {Path(folder).absolute()})")
 
@@ -95,7 +100,8 @@ def _read_file(path: Path) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}") from None
 
 
-def _from_workbook(name: str, raw: bytes, options: TableOptions) -> tuple[Grid, Layout]:
+def _from_workbook(name: str, raw: bytes, options: TableOptions) -> tuple[CellGrid, SheetLayout]:
+    """Read the sheet that is asked for, or else the first one that holds a table of numbers."""
     with located(name):
         book = Workbook(raw)
         sheets = book.visible if options.sheet is None else [book.find(options.sheet)]
@@ -112,22 +118,24 @@ def _from_workbook(name: str, raw: bytes, options: TableOptions) -> tuple[Grid, 
     else:
         grid = fallback or grid
     if options.sheet is None and len(sheets) > 1:
-        others = ", ".join(repr(other) for other in sheets[:20] if other != grid.sheet)
+        others = ", ".join(
+            repr(other) for other in sheets[:MOST_LISTED_SHEETS] if other != grid.sheet
+        )
         grid.notes.insert(0, f"read the sheet {grid.sheet!r}; `sheet:` picks another: {others}")
     with located(name, grid.sheet):
         return grid, find_layout(grid, options)
 
 
-def _holds_numbers(grid: Grid) -> bool:
-    """Unlike a read-me or a legend, a table of tests has several numbers in several rows."""
-    return sum(sum(map(is_number, row)) >= 2 for row in grid.rows[:200]) >= 3
+def _holds_numbers(grid: CellGrid) -> bool:
+    """Return whether a sheet has several numbers in several rows, unlike a read-me or a legend."""
+    return sum(sum(map(is_number, row)) >= 2 for row in grid.rows[:_SAMPLED_SHEET_ROWS]) >= 3
 
 
-def _count_numbers(grid: Grid) -> int:
-    return sum(sum(map(is_number, row)) for row in grid.rows[:200])
+def _count_numbers(grid: CellGrid) -> int:
+    return sum(sum(map(is_number, row)) for row in grid.rows[:_SAMPLED_SHEET_ROWS])
 
 
-def _from_frame(frame: "DataFrame", options: TableOptions) -> Source:
+def _from_frame(frame: "DataFrame", options: TableOptions) -> TableSource:
     import pandas as pd
 
     name = "the DataFrame"
@@ -141,9 +149,9 @@ def _from_frame(frame: "DataFrame", options: TableOptions) -> Source:
             frame = frame.reset_index(allow_duplicates=True)
         header = [frame.columns.get_level_values(n) for n in range(frame.columns.nlevels)]
         values = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-        grid = Grid([list(map(to_cell, row)) for row in (*header, *values)])
+        grid = CellGrid([list(map(to_cell, row)) for row in (*header, *values)])
         grid.notes.append(f"rows are numbered as in a file: the first one is {len(header) + 1}")
         if options.header_row is None:
             options = options.model_copy(update={"header_row": list(range(1, len(header) + 1))})
         checksum = hashlib.sha256(repr(grid.rows).encode()).hexdigest()
-        return Source(name, checksum, grid, find_layout(grid, options))
+        return TableSource(name, checksum, grid, find_layout(grid, options))

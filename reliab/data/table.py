@@ -18,10 +18,10 @@ from reliab.data.column import (
     read_column,
     without_clashing_formats,
 )
-from reliab.data.grid import Cell, Grid, letters, quote
+from reliab.data.grid import Cell, CellGrid, quote
 from reliab.data.headers import identifier
-from reliab.data.layout import Layout
-from reliab.data.naming import Heading, name_columns
+from reliab.data.layout import SheetLayout
+from reliab.data.naming import ColumnSpec, name_columns
 from reliab.data.options import TableOptions
 from reliab.data.rows import filled
 from reliab.data.source import located, open_source, title
@@ -35,12 +35,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Column", "Table", "fold", "read_table"]
 
-_LISTED_CELLS = 5
+_LISTED_CELLS = 5  # bad cells of one column in a message; more would bury it
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Named columns. A bad cell is an error only when `numbers` is asked for it."""
+    """Named columns. A bad cell is an error only when `numbers` is asked for its column."""
 
     name: str
     sheet: str | None
@@ -59,13 +59,13 @@ class Table:
         return len(self.rows)
 
     def take(self, mask: ArrayLike) -> "Table":
-        """The rows that a boolean mask or an array of indices picks."""
+        """Return the rows that a boolean mask or an array of indices picks."""
         chosen = np.asarray(mask)
         columns = {name: column.take(chosen) for name, column in self.columns.items()}
         return replace(self, rows=self.rows[chosen], columns=columns)
 
     def column(self, name: str) -> Column:
-        """The column of this name; in another letter case, if only one fits."""
+        """Return the column of this name, or the only one that differs from it in letter case."""
         if name in self.columns:
             return self.columns[name]
         alike = [other for other in self.columns if fold(other) == fold(name)]
@@ -82,11 +82,14 @@ class Table:
         raise InputError(f"{title(self.name, self.sheet)}: {cause}")
 
     def address(self, index: int, column: str) -> str:
-        """Where the user finds the cell at `index` of this table, in the named column."""
+        """Return where the user finds the cell at `index` of the named column."""
         return f"{title(self.name, self.sheet)}, row {self.rows[index]}, {self._place(column)}"
 
     def numbers(self, name: str, *, censored: bool = False) -> NDArray[np.float64]:
-        """A column's values in N, mm and MPa, NaN where missing. Bounds count if `censored`."""
+        """Return a column's values in N, mm and MPa, with NaN where one is missing.
+
+        A bound such as `>4500` is an error unless `censored` is true.
+        """
         column = self.column(name)
         if column.doubt:
             raise InputError(
@@ -106,7 +109,7 @@ class Table:
         return column.values.copy()
 
     def labels(self, name: str) -> Texts:
-        """A column's text, folded for comparing and grouping; "" where missing."""
+        """Return a column's text, folded for comparing and grouping; "" where it is missing."""
         column = self.column(name)
         folded = {text: fold(text) for text in set(column.text)}
         if column.is_numeric:  # 12.0 is 12, but specimen 1.10 is not 1.1
@@ -127,23 +130,23 @@ def read_table(
     options = options or TableOptions()
     name, checksum, grid, layout, selection = open_source(source, options, folder)
     with located(name, grid.sheet):
-        headings = name_columns(grid, layout, options)
+        specs = name_columns(grid, layout, options)
     _fill_merged(grid, layout)
     markers = {fold(marker) for marker in options.missing}
-    bodies = [without_clashing_formats(_body(grid, layout, each), each) for each in headings]
+    bodies = [without_clashing_formats(_body(grid, layout, spec), spec) for spec in specs]
     cells = [Cells(body, markers) for body, _ in bodies]
     marks = {mark for column in cells if column.is_numeric for mark in column.marks}
     convention = Convention(options.decimal, marks, grid.delimiter)
     columns = {
-        heading.name: read_column(heading, own, convention, letters(heading.position), warning)
-        for heading, own, (_, warning) in zip(headings, cells, bodies, strict=True)
+        spec.name: read_column(spec, column, convention, warning)
+        for spec, column, (_, warning) in zip(specs, cells, bodies, strict=True)
     }
     _flag_ragged_rows(grid, layout, columns)
     notes = (
         *filter(None, [selection]),
         *grid.notes,
         *layout.notes,
-        *_notes(headings, columns, convention),
+        *_notes(specs, columns, convention),
     )
     rows = np.array(layout.body) + 1
     return Table(
@@ -151,8 +154,8 @@ def read_table(
     )
 
 
-def _fill_merged(grid: Grid, layout: Layout) -> None:
-    """A cell merged over several rows of data belongs to each of them."""
+def _fill_merged(grid: CellGrid, layout: SheetLayout) -> None:
+    """Copy a cell that is merged over several rows of data into each of them."""
     rows = grid.rows
     for (top, left), (bottom, _) in grid.merged:
         if layout.header[-1] < top < len(rows) and filled(rows[top][left : left + 1]):
@@ -162,21 +165,22 @@ def _fill_merged(grid: Grid, layout: Layout) -> None:
                 row[left] = rows[top][left]
 
 
-def _body(grid: Grid, layout: Layout, heading: Heading) -> list[Cell]:
-    rows, position = grid.rows, heading.position
-    if not heading.fill_down:
+def _body(grid: CellGrid, layout: SheetLayout, spec: ColumnSpec) -> list[Cell]:
+    """Return a column's cells in the rows of data, filled down if the study asks for that."""
+    rows, position = grid.rows, spec.position
+    if not spec.fill_down:
         return [rows[index][position] for index in layout.body]
     by_row: dict[int, Cell] = {}
     above: Cell = ""
-    for index in sorted([*layout.body, *layout.headings]):
+    for index in sorted([*layout.body, *layout.subheadings]):
         if rows[index][position] != "" and not is_ditto(rows[index][position]):
             above = rows[index][position]
         by_row[index] = above
     return [by_row[index] for index in layout.body]
 
 
-def _flag_ragged_rows(grid: Grid, layout: Layout, columns: dict[str, Column]) -> None:
-    """A row with a cell too many or too few has some of its numbers in the wrong columns."""
+def _flag_ragged_rows(grid: CellGrid, layout: SheetLayout, columns: dict[str, Column]) -> None:
+    """Mark rows with a cell too many or too few, whose numbers may be in the wrong columns."""
     if not grid.lengths:
         return
     lengths = np.array(grid.lengths)[layout.body]
@@ -200,16 +204,16 @@ def _flag_ragged_rows(grid: Grid, layout: Layout, columns: dict[str, Column]) ->
 
 
 def _notes(
-    headings: list[Heading], columns: dict[str, Column], convention: Convention
+    specs: list[ColumnSpec], columns: dict[str, Column], convention: Convention
 ) -> Iterator[str]:
     if not convention.given and "," in convention.marks:
         both = "." in convention.marks
         yield "both points and commas mark decimals" if both else "commas mark decimals"
-    for heading in headings:
-        column = columns[heading.name]
+    for spec in specs:
+        column = columns[spec.name]
         if not column.is_numeric:
             continue
         if column.doubt:
-            yield f"{heading.name} needs `units:` if it is used: {column.doubt}"
-        elif heading.subscript:
-            yield f"{heading.name}: {heading.subscript!r} is read as part of the name, not a unit"
+            yield f"{spec.name} needs `units:` if it is used: {column.doubt}"
+        elif spec.subscript:
+            yield f"{spec.name}: {spec.subscript!r} is read as part of the name, not a unit"

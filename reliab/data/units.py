@@ -4,8 +4,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
+
+# An exponent this close to a multiple of 1/360 is that multiple.
+# Square, cube and other usual roots all give such multiples.
+_EXPONENT_STEPS, _EXPONENT_TOLERANCE = 360, 1e-6
 
 
 @dataclass(frozen=True)
@@ -19,8 +22,10 @@ class Dimension:
     def __post_init__(self) -> None:
         # Rounded, so that the cube of a cube root is what it started as.
         for name, power in vars(self).items():
-            if math.isfinite(power) and abs(power * 360 - round(power * 360, 0)) < 1e-6:
-                object.__setattr__(self, name, round(power * 360, 0) / 360 + 0.0)
+            steps = power * _EXPONENT_STEPS
+            if math.isfinite(power) and abs(steps - round(steps, 0)) < _EXPONENT_TOLERANCE:
+                # Adding 0.0 turns -0.0 into 0.0.
+                object.__setattr__(self, name, round(steps, 0) / _EXPONENT_STEPS + 0.0)
 
     def __mul__(self, other: "Dimension") -> "Dimension":
         return Dimension(
@@ -55,25 +60,37 @@ STRESS = Dimension(force=1, length=-2)
 
 
 @dataclass(frozen=True)
-class Unit:
+class KnownUnit:
     """A value in this unit, times `factor`, is in N, mm, MPa or radians."""
 
     factor: float
     dimension: Dimension
 
 
-# Spellings, and either a power of ten or pint's name for the unit. Importing pint takes longer
-# than most studies do, so the metric units, which need no constants, go without it.
-_KNOWN: dict[Dimension, dict[str, float | str]] = {
+# The customary units rest on these three definitions, which are exact. A units library would add
+# nothing else, since only the spellings below are accepted, and pint takes 0.6 s to import and to
+# read its definitions. The tests compare the factors with pint's.
+_INCH = 25.4  # mm
+_KILOGRAM_FORCE = 9.80665  # N, by the standard acceleration of gravity
+_POUND_FORCE = 0.45359237 * _KILOGRAM_FORCE  # a pound is 0.45359237 kg
+
+
+def _decimal(factor: float) -> float:
+    """Return a product without its rounding error, so that a foot is 304.8 and not 304.79…."""
+    return float(f"{factor:.15g}")
+
+
+# The spellings of each unit, with its factor.
+_KNOWN: dict[Dimension, dict[str, float]] = {
     FORCE: {
         "N newton newtons": 1.0,
         "daN": 10.0,
         "kN": 1e3,
         "MN": 1e6,
-        "kgf kp": "force_kilogram",
-        "t tf Mp tonne tonnes": "force_metric_ton",
-        "lb lbs lbf": "force_pound",
-        "kip kips": "kip",
+        "kgf kp": _KILOGRAM_FORCE,
+        "t tf Mp tonne tonnes": _decimal(1000 * _KILOGRAM_FORCE),
+        "lb lbs lbf": _decimal(_POUND_FORCE),
+        "kip kips": _decimal(1000 * _POUND_FORCE),
     },
     LENGTH: {
         "μm um micron microns": 1e-3,
@@ -81,26 +98,26 @@ _KNOWN: dict[Dimension, dict[str, float | str]] = {
         "cm": 10.0,
         "dm": 100.0,
         "m metre metres meter meters": 1e3,
-        "in inch inches": "inch",
-        "ft foot feet": "foot",
+        "in inch inches": _INCH,
+        "ft foot feet": _decimal(12 * _INCH),
     },
     STRESS: {
         "Pa": 1e-6,
         "kPa": 1e-3,
         "MPa": 1.0,
         "GPa": 1e3,
-        "psi": "psi",
-        "ksi": "ksi",
-        "psf": "force_pound / foot ** 2",
-        "ksf": "kip / foot ** 2",
+        "psi": _decimal(_POUND_FORCE / _INCH**2),
+        "ksi": _decimal(1000 * _POUND_FORCE / _INCH**2),
+        "psf": _decimal(_POUND_FORCE / (12 * _INCH) ** 2),
+        "ksf": _decimal(1000 * _POUND_FORCE / (12 * _INCH) ** 2),
     },
     ANGLE: {"rad radian radians": 1.0, "mrad": 1e-3, "° deg degree degrees": math.pi / 180},
     NUMBER: {"% pct percent": 1e-2, "‰ permil permille": 1e-3, "με microstrain": 1e-6},
 }
 _ATOMS = {
-    spelling: (size, dimension)
+    spelling: (factor, dimension)
     for dimension, units in _KNOWN.items()
-    for spellings, size in units.items()
+    for spellings, factor in units.items()
     for spelling in spellings.split()
 }
 # In these, another letter case is another unit or a common symbol: mN, Mn, n, T, M, Pa, MP.
@@ -124,20 +141,23 @@ _RESPELLINGS = [
         (r"(?i)^(kip|lbf?)(in|ft)$", r"\1·\2"),
     ]
 ]
+_LONGEST_UNIT = 60  # characters; a longer text is a sentence, and is not searched
+_MOST_DIVISIONS = 3  # one each for force, length and angle
+_MOST_DECADES = 100  # of one term's factor, so that raising it to its power cannot overflow
 _TIMES = re.compile(r"\s*[*·⋅∙•×]\s*|\s+|[-.](?!\d)")
 _POWER = re.compile(r"([^\d^-]+)(?:(-?[1-6])|\^(-?\d{1,2}(?:\.\d+)?))?")
 
 
 @lru_cache(maxsize=1024)
-def find_unit(text: str) -> Unit | None:
-    """The unit that `text` spells, such as "kN·m" or "N/mm2", or None if it is not a known one."""
-    if len(text) > 60:
+def find_unit(text: str) -> KnownUnit | None:
+    """Return the unit that `text` spells, such as "kN·m" or "N/mm2"; None if it is unknown."""
+    if len(text) > _LONGEST_UNIT:
         return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
     for pattern, replacement in _RESPELLINGS:
         text = pattern.sub(replacement, text)
     above, *below = text.split("/")
-    if len(below) > 3 or any(_TIMES.search(part) for part in below):
+    if len(below) > _MOST_DIVISIONS or any(_TIMES.search(part) for part in below):
         return None  # kN/m·m can be read in two ways
     terms = [] if above == "1" else [(term, 1) for term in _TIMES.split(above)]
     units = [_power(term, sign) for term, sign in [*terms, *((part, -1) for part in below)]]
@@ -146,48 +166,19 @@ def find_unit(text: str) -> Unit | None:
         if unit is None or (unit.dimension == NUMBER and len(units) > 1):
             return None
         factor, dimension = factor * unit.factor, dimension * unit.dimension
-    return Unit(factor, dimension) if 0 < factor < math.inf else None
+    return KnownUnit(factor, dimension) if 0 < factor < math.inf else None
 
 
-def _power(term: str, sign: int) -> Unit | None:
-    """One known unit with its exponent, such as "mm2"."""
+def _power(term: str, sign: int) -> KnownUnit | None:
+    """Return one known unit raised to its exponent, such as "mm2", or None."""
     match = _POWER.fullmatch(term)
     if not match or match[1] == "mPa":
         return None
     spelling = match[1] if match[1] in _ATOMS else _ANY_CASE.get(match[1].lower())
     if spelling is None:
         return None
-    size, dimension = _ATOMS[spelling]
+    factor, dimension = _ATOMS[spelling]
     power = sign * float(match[2] or match[3] or 1)
-    factor = _customary(size, dimension) if isinstance(size, str) else size
-    if abs(power * math.log10(factor)) > 100 or (dimension == NUMBER and power != 1):
+    if abs(power * math.log10(factor)) > _MOST_DECADES or (dimension == NUMBER and power != 1):
         return None
-    return Unit(factor**power, dimension**power)
-
-
-@cache
-def _customary(name: str, dimension: Dimension) -> float:
-    ours = {FORCE: "N", LENGTH: "mm", STRESS: "MPa"}[dimension]
-    return float(f"{_registry().Quantity(name).m_as(ours):.15g}")
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    for definition in (
-        "N = [force]",
-        "mm = [length]",
-        "MPa = N / mm ** 2",
-        "inch = 25.4 mm",
-        "foot = 12 inch",
-        "force_kilogram = 9.80665 N",
-        "force_metric_ton = 1000 force_kilogram",
-        "force_pound = 0.45359237 force_kilogram",
-        "kip = 1000 force_pound",
-        "psi = force_pound / inch ** 2",
-        "ksi = kip / inch ** 2",
-    ):
-        registry.define(definition)
-    return registry
+    return KnownUnit(factor**power, dimension**power)

@@ -7,22 +7,25 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from reliab.data.archive import Details, ods_details, xlsx_details
-from reliab.data.grid import MAX_UNPACKED_BYTES, Grid, check_size, name_rows, to_cell
+from reliab.data.formats import SheetDetails
+from reliab.data.grid import MAX_UNPACKED_BYTES, CellGrid, check_size, name_rows, to_cell
+from reliab.data.ods import ods_details
 from reliab.data.text import fold
+from reliab.data.xlsx import xlsx_details
 from reliab.errors import InputError, unknown
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+MOST_LISTED_SHEETS = 20  # in a message; more would bury it
 
 
 def is_workbook(raw: bytes) -> bool:
-    """By content, since exports often carry the wrong extension."""
+    """Return whether a file is a workbook, by its content: exports often have a wrong extension."""
     return raw.startswith((_ZIP, _OLD_EXCEL))
 
 
 class Workbook:
-    """`names` lists all worksheets in order, and `visible` those that are not hidden."""
+    """An open workbook. `names` lists its worksheets in order, and `visible` those not hidden."""
 
     def __init__(self, raw: bytes) -> None:
         with _damage_reported():
@@ -36,33 +39,36 @@ class Workbook:
         self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
 
     def find(self, sheet: str | int) -> str:
-        """The sheet with this name, or else at this position from 1."""
+        """Return the name of the sheet with this name, or else at this position from 1."""
         alike = [name for name in self.names if fold(name) == fold(str(sheet))]
         if alike:
             return str(sheet) if sheet in alike else alike[0]
         if isinstance(sheet, str):
             raise InputError(unknown("sheet", sheet, self.names), "sheet")
         if not 1 <= sheet <= len(self.names):
-            listed = ", ".join(f"{n} {name!r}" for n, name in enumerate(self.names[:20], 1))
+            listed = ", ".join(
+                f"{n} {name!r}" for n, name in enumerate(self.names[:MOST_LISTED_SHEETS], 1)
+            )
             raise InputError(f"there is no sheet {sheet}; the sheets are {listed}", "sheet")
         return self.names[sheet - 1]
 
-    def grid(self, name: str) -> Grid:
+    def grid(self, name: str) -> CellGrid:
+        """Return the cells of a sheet, as its user sees them."""
         with _damage_reported():
             details = self._details(name)
             sheet = self._book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             check_size(last_row + 1, last_column + 1)
             rows = [list(map(to_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-            grid = Grid(rows, name, merged=sheet.merged_cell_ranges or details.merged)
-        _apply(details, grid)
+            grid = CellGrid(rows, name, merged=sheet.merged_cell_ranges or details.merged)
+        _apply_details(details, grid)
         grid.formats_known = self._archive is not None
         return grid
 
-    def _details(self, name: str) -> Details:
+    def _details(self, name: str) -> SheetDetails:
         if self._ods is not None:
             return self._ods[name]
-        return xlsx_details(self._archive, name) if self._archive else Details()
+        return xlsx_details(self._archive, name) if self._archive else SheetDetails()
 
 
 def _open_archive(raw: bytes) -> ZipFile:
@@ -79,12 +85,12 @@ def _open_archive(raw: bytes) -> ZipFile:
     return archive
 
 
-def _apply(details: Details, grid: Grid) -> None:
+def _apply_details(details: SheetDetails, grid: CellGrid) -> None:
     rows = grid.rows
     height, width = len(rows), len(rows[0]) if rows else 0
-    for (row, column), own in details.formats.items():
+    for (row, column), number_format in details.formats.items():
         if row < height and column < width and isinstance(value := rows[row][column], float):
-            rows[row][column] = own.apply(value)
+            rows[row][column] = number_format.apply(value)
     if details.errors:
         # Formulas without results may lie outside what the library returned.
         height = max(height, *(row + 1 for row, _ in details.errors))
@@ -101,20 +107,21 @@ def _apply(details: Details, grid: Grid) -> None:
         grid.notes.append(f"hidden in the spreadsheet, but read like the rest: {name_rows(hidden)}")
 
 
-def _clear_covered(grid: Grid) -> set[int]:
+def _clear_covered(grid: CellGrid) -> set[int]:
     """Empty the cells that lie under a merged one, and return the rows where one had a value."""
-    found = set()
+    had_value = set()
     for (top, left), (bottom, right) in grid.merged:
         for index, row in enumerate(grid.rows[top : bottom + 1], top):
             for column in range(left + (index == top), min(right + 1, len(row))):
                 if row[column] not in ("", grid.rows[top][left]):
-                    found.add(index)
+                    had_value.add(index)
                 row[column] = ""
-    return found
+    return had_value
 
 
 @contextmanager
 def _damage_reported() -> Iterator[None]:
+    """Turn whatever the libraries raise for a bad file into an `InputError`."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):

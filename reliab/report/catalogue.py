@@ -36,6 +36,11 @@ def description(model: Model) -> str:
     return _ARGS.sub("", inspect.getdoc(model.function) or "").strip()
 
 
+def summary_line(model: Model) -> str:
+    """Return the first line of a model's docstring."""
+    return description(model).partition("\n")[0]
+
+
 def argument_notes(model: Model) -> dict[str, str]:
     """Return what the docstring's `Args:` section says of each argument, on one line."""
     section = _ARGS.search(inspect.getdoc(model.function) or "")
@@ -76,7 +81,7 @@ def _unit(symbol: str | None) -> str:
 
 
 def _index(models: Sequence[Model]) -> str:
-    rows = [(_link(m), _topic(m), description(m).partition("\n")[0], _unit(m.unit)) for m in models]
+    rows = [(_link(m), _topic(m), summary_line(m), _unit(m.unit)) for m in models]
     return _table(("Model", "Topic", "Result", "Unit"), rows)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reliab.data.headers import read_headers
-from reliab.data.units import NUMBER, Dimension, Unit, find_unit
+from reliab.data.units import NUMBER, Dimension, KnownUnit, find_unit
 
 SPELLINGS = {
     "kN": "kN, KN, kn",
@@ -27,6 +27,8 @@ SPELLINGS = {
     "degree": "deg, °, º",
     "psi": "psi, PSI, lb/in2",
     "ksi": "ksi",
+    "lbf/ft**2": "psf",
+    "kip/ft**2": "ksf",
     "kip": "kip, kips",
     "kip*ft": "kip-ft, ft-kips",
     "lbf": "lb, lbs, lbf",
@@ -61,7 +63,7 @@ def test_what_is_not_a_known_unit(text):
 @given(st.tuples(*[st.integers(-12, 12).map(lambda n: n / 2 if n % 5 else n / 3)] * 3))
 def test_every_symbol_reads_back(powers):
     dimension = Dimension(*powers)
-    assert find_unit(dimension.symbol) == Unit(1.0, dimension)
+    assert find_unit(dimension.symbol) == KnownUnit(1.0, dimension)
 
 
 def test_dimensions():
@@ -77,10 +79,10 @@ def test_any_text_is_a_unit_or_none(text):
     assert unit is None or 0 < unit.factor < float("inf")
 
 
-def test_metric_units_and_options_import_nothing_heavy():
+def test_units_and_options_import_nothing_heavy():
     code = (
         "import sys, reliab.data.options, reliab.data.text, reliab.data.bundled;"
-        "from reliab.data.units import find_unit; find_unit('kN/m2');"
+        "from reliab.data.units import find_unit; find_unit('kN/m2'); find_unit('psi');"
         "print({'pint', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from reliab.data.units import FORCE, LENGTH, Dimension, Unit, find_unit
+from reliab.data.units import FORCE, LENGTH, Dimension, KnownUnit, find_unit
 from reliab.errors import InputError
 from reliab.study.expressions.syntax import Literal
 from reliab.warning_codes._language import WarningCode
@@ -88,7 +88,7 @@ def _spellings(text: str, start: int, position: int) -> Iterator[tuple[str, int]
         yield from ((product[1][:end], product.start(1) + end) for end in reversed(ends))
 
 
-def _has_dimension(unit: Unit | None, dimension: Dimension) -> bool:
+def _has_dimension(unit: KnownUnit | None, dimension: Dimension) -> bool:
     return unit is not None and unit.dimension == dimension
 
 
