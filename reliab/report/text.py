@@ -25,7 +25,7 @@ def _analysis_text(name: str, group: xr.DataTree) -> str:
             lines += [table.text(), *(_wrapped(note, "  ") for note in table.notes)]
     except Exception as error:  # this is printed before the results are saved
         lines = [_wrapped(f"{name}: {error_note(error)}")]
-    return "\n".join(lines)
+    return "\n".join(line for line in lines if line.strip())
 
 
 def _wrapped(line: str, indent: str = "") -> str:

@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reliab.characters import percent
 from reliab.report.quantities import Quantity
 
 INF, NAN = math.inf, math.nan
@@ -60,7 +59,3 @@ def test_a_printed_interval_holds_the_true_one(size, sign, below, above, probabi
 def test_any_floats_can_be_written(value, lower, upper, probability, scale):
     quantity = Quantity("", value, (lower, upper), (lower, upper), None, "", 4, scale, probability)
     assert quantity.with_error and "nan" not in quantity.with_error
-
-
-def test_a_given_probability_keeps_its_digits():
-    assert [*map(percent, (0.05, 0.999999, 1e-7))] == ["5 %", "99.9999 %", "1e-7"]

@@ -10,6 +10,7 @@ import xarray as xr
 from reliab.report import views
 from reliab.report.figures import key_figure
 from reliab.report.page import page
+from reliab.report.text import text
 from reliab.report.views import view_of, views_by_kind
 from reliab.report.views.base import ResultView
 from tests.report import trees
@@ -90,6 +91,12 @@ def test_an_array_has_a_row_for_each_entry(show):
     ]
 
 
+def test_a_long_text_is_a_note(show):
+    reason = "The samples were too few to show a second mode."
+    lines, html = show(novel({"reason": ("load", ["", reason, reason])}, LOADS))
+    assert lines == ["only: novel", f"reason, at load = 2: {reason}"] and reason in html
+
+
 def test_a_sweep_gets_a_row_for_each_point_and_a_figure(show):
     values = {
         "evaluations": ("load", [10, 10, 10]),
@@ -124,6 +131,14 @@ def test_a_new_kind_gets_the_table_and_the_figure_of_its_design_point(show):
     group.attrs["kind"] = "novel"
     _, html = show(group)
     assert "<caption>Design point" in html and "the longer the bar" in html
+
+
+def test_the_general_view_can_show_what_every_present_kind_stores(show, results):
+    for group in results.children.values():
+        group.attrs["kind"] = "novel"
+        lines, _ = show(group)
+        assert max(map(len, text(trees.alone(results, group)).splitlines())) <= 100
+        assert len(lines) > 2 and not any(line.startswith(("warning", "seconds")) for line in lines)
 
 
 def test_a_new_method_goes_by_its_own_name(show):

@@ -10,7 +10,7 @@ from reliab.report.sweep import SweepPoint, SweepResults
 from reliab.report.tables import ReportTable, quantity_table, sweep_table
 from reliab.report.views.common_figures import ReportFigure, common_figures
 from reliab.report.views.design_point import design_point_tables
-from reliab.report.views.general import attribute_notes, stored_quantities
+from reliab.report.views.general import stored_notes, stored_quantities
 
 # A method that is not listed here goes by its stored name.
 _METHOD_TITLES = {
@@ -72,14 +72,13 @@ class ResultView:
         A sweep shows about `most_rows` of its points. A table with several rows for each point may
         be up to three times as long, and a table of one point twice as long.
         """
-        if not (quantities := self.quantities(self.focus)):
-            return []
-        if self.results.axes:
+        quantities = self.quantities(self.focus)
+        if self.results.axes and quantities:
             table = sweep_table(self.results, self.quantities, most_rows).abridged(3 * most_rows)
         else:
             table = quantity_table(quantities, self.focus).abridged(2 * most_rows)
         if not self.kind:
-            table.notes += attribute_notes(self.results)
+            table.notes += stored_notes(self.results)
         return [table]
 
     def details(self, point: SweepPoint) -> list[ReportTable]:

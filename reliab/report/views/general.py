@@ -14,6 +14,7 @@ _BOOKKEEPING_RESULTS = {"converged", "evaluations"}
 _BOOKKEEPING_ATTRIBUTES = {"kind", "method", "unit", "seconds", "compile_seconds"}
 # Tables are cut far shorter than this. The limit keeps a large array from being formatted in vain.
 _MOST_ENTRIES = 1000
+_LONGEST_CELL = 30  # characters; a longer text would push the intervals off the terminal
 _LONGEST_ATTRIBUTE = 300  # characters, or about three lines of the terminal
 
 
@@ -23,7 +24,7 @@ def stored_quantities(point: SweepPoint, with_method: bool) -> list[Quantity]:
     The single values are the main ones, if there are any.
     """
     results = point.results
-    names = _shown_names(results, with_method)
+    names = [name for name in _shown_names(results, with_method) if not _is_prose(results, name)]
     singles = [_quantity(point, name, name, ()) for name in names if not point[name].ndim]
     entries = [
         replace(_quantity(point, name, _entry_label(results, name, index), index), main=not singles)
@@ -34,22 +35,38 @@ def stored_quantities(point: SweepPoint, with_method: bool) -> list[Quantity]:
     return singles + entries
 
 
-def attribute_notes(results: SweepResults) -> list[str]:
-    """Return a note for each attribute that is a number or a text, and for arrays left out."""
-    notes = []
+def stored_notes(results: SweepResults) -> list[str]:
+    """Return notes on what has no row: long texts, attributes and very large arrays."""
+    names = _shown_names(results, with_method=False)
+    notes = [_prose_note(results, name) for name in names if _is_prose(results, name)]
     for name, value in results.attrs.items():
         if name not in _BOOKKEEPING_ATTRIBUTES and isinstance(value, str | int | float):
             text = exactly(value) if isinstance(value, float) else str(value)
             if 0 < len(text) <= _LONGEST_ATTRIBUTE:
                 notes.append(f"{name}: {text}")
-    names = _shown_names(results, with_method=False)
     if large := [name for name in names if results[0][name].size > _MOST_ENTRIES]:
         notes.append(f"Too large to show here, but in the CSV file: {', '.join(large)}.")
     return notes
 
 
+def _is_prose(results: SweepResults, name: str) -> bool:
+    """Return whether a result is a text that is too long for a cell at any point."""
+    values = results.array(name)
+    return values.dtype.kind in "OUT" and any(len(str(x)) > _LONGEST_CELL for x in values.flat)
+
+
+def _prose_note(results: SweepResults, name: str) -> str:
+    """Return the first text of a result that is not empty, and say where it applies."""
+    values = results.array(name)
+    row, *index = next(index for index in np.ndindex(values.shape) if values[index])
+    label, point = _entry_label(results, name, tuple(index)), results[row]
+    where = f", at {point.label}" if point.label else ""
+    others = " (The CSV file has the others.)" if len(set(values.flat) - {""}) > 1 else ""
+    return f"{label}{where}: {point.text(name, *index)}{others}"
+
+
 def _shown_names(results: SweepResults, with_method: bool) -> list[str]:
-    """Return the results that need rows of their own."""
+    """Return the results that no other part of the view shows."""
     names = [str(name) for name in results.data.data_vars]
     shown_elsewhere = set(_BOOKKEEPING_RESULTS)
     if not with_method:
