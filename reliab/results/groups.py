@@ -10,7 +10,7 @@ from reliab.execution.timing import Timing
 from reliab.results.datasets import dimension_names, unfolded
 from reliab.results.result import Result
 from reliab.results.warnings import StoredWarning, warning_attributes
-from reliab.study.sweep import Grid
+from reliab.study.sweep import SweepGrid
 from reliab.warning_codes._study import WarningCode, coded
 from reliab.warning_codes.warning import ResultWarning
 
@@ -18,7 +18,7 @@ from reliab.warning_codes.warning import ResultWarning
 _MAX_SWEEP_WARNINGS = 12
 
 
-def analysis_group(result: Result, grid: Grid, kind: str, timing: Timing) -> xr.DataTree:
+def analysis_group(result: Result, grid: SweepGrid, kind: str, timing: Timing) -> xr.DataTree:
     """Return an analysis's group, with a dimension for each swept constant in place of "case"."""
     parts = {"": result.values, **result.details}
     child_names = xr.Dataset(dict.fromkeys(parts, 0))  # a dimension must not take one of these
@@ -37,7 +37,7 @@ def analysis_group(result: Result, grid: Grid, kind: str, timing: Timing) -> xr.
     return group
 
 
-def _sweep_record(grid: Grid, dimensions: Mapping[str, str]) -> list[dict[str, object]]:
+def _sweep_record(grid: SweepGrid, dimensions: Mapping[str, str]) -> list[dict[str, object]]:
     axes = []
     for name, values in grid.axes.items():
         axis = {"name": name, "values": values.tolist(), "dimension": dimensions[name]}
@@ -45,7 +45,7 @@ def _sweep_record(grid: Grid, dimensions: Mapping[str, str]) -> list[dict[str, o
     return axes
 
 
-def _sweep_warnings(result: Result, grid: Grid) -> list[ResultWarning]:
+def _sweep_warnings(result: Result, grid: SweepGrid) -> list[ResultWarning]:
     """Return each warning about the cases once, with the points at which it holds."""
     cases_with = defaultdict(list)
     for case, warnings in enumerate(result.case_warnings):

@@ -16,7 +16,7 @@ from reliab.study.fields import check_file_name, expressions_in, spelling, unkno
 from reliab.study.namespace import Namespace, checking
 from reliab.study.overrides import with_overrides
 from reliab.study.settings import SECTIONS, Settings
-from reliab.study.source import Source, StudyInput, read
+from reliab.study.source import StudyInput, StudySource, read
 from reliab.study.variables import Inferred
 
 MAX_ANALYSES = 500  # far more than anyone writes by hand; each one makes a file
@@ -39,7 +39,7 @@ def load_study(study: StudyInput, overrides: Iterable[str] = ()) -> Study:
     return replace(checked, cautions=source.located(cautions))
 
 
-def _checked_study(source: Source) -> Study:
+def _checked_study(source: StudySource) -> Study:
     data, faults = source.data, Faults()
     if not isinstance(data, dict):
         raise InputError("a study has the keys variables and analyses; see `reliab new`")

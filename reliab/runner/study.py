@@ -11,7 +11,7 @@ from reliab.study.expressions.syntax import in_order
 from reliab.study.fields import expressions_in
 from reliab.study.namespace import Namespace
 from reliab.study.settings import Settings
-from reliab.study.source import Source
+from reliab.study.source import StudySource
 from reliab.warning_codes._study import WarningCode
 
 _MAX_CAUTIONS = 20  # about one screen of text
@@ -28,7 +28,7 @@ class Study:
         cautions: The warnings about the study file, with their lines.
     """
 
-    source: Source
+    source: StudySource
     settings: Settings
     names: Namespace
     analyses: Mapping[str, Analysis]

@@ -23,7 +23,7 @@ from reliab.study.namespace import Namespace, Unavailable
 from reliab.study.realisation import Realisation
 from reliab.study.result_units import argument_units, observed_unit
 from reliab.study.settings import Settings
-from reliab.study.sweep import Grid, SweepAxis
+from reliab.study.sweep import SweepAxis, SweepGrid
 from reliab.study.variables import Inferred
 
 Points = Mapping[str, np.ndarray]
@@ -71,7 +71,7 @@ class Context:
         return self.settings.seed, self.name
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> SweepGrid:
         """The points of the sweep. Without a sweep there is one point."""
         with at("sweep"):
             grid = sweep.grid(self.analyses[self.name].sweep, self.names)

@@ -7,14 +7,14 @@ from reliab.errors import Fault, InputError, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Literal, walk
 from reliab.study.settings import SECTIONS, Settings
-from reliab.study.source import Source
+from reliab.study.source import StudySource
 from reliab.study.yaml_reader import read_yaml
 
 _SECTIONS_WITH_NAMES = ("variables", "define", "analyses")
 _KEYS_WITHOUT_UNIT = ("cov", "fractile")
 
 
-def with_overrides(source: Source, overrides: Iterable[str]) -> Source:
+def with_overrides(source: StudySource, overrides: Iterable[str]) -> StudySource:
     """Return the study with the values that the overrides give.
 
     KEY is a dotted path, in which `variables.`, `define.` or `analyses.` may be left off.

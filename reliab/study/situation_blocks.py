@@ -208,7 +208,7 @@ class TableRows(Tabular):
             if key in names:
                 require_constant(key, names)
                 values = _complete_column(table, key)
-                # Any value but 0, which needs no unit, serves to check the column's unit.
+                # The largest value stands for the column in the check, as 0 would need no unit.
                 root = Literal(float(abs(values).max()), column.unit, column.dimension)
                 block.formulas[key] = Expression(f"the column {column.header!r}", root)
                 names.check_replacement(key, block.formulas[key])
@@ -240,7 +240,7 @@ def _complete_column(table: Table, name: str) -> np.ndarray:
 
 SituationBlock = ListedAxis | EvenAxis | LabelledRows | TableRows
 
-# A block with one of these keys has that form. Any other mapping holds labelled rows.
+# A block with one of these keys has that form. Other mappings hold labelled rows.
 _FORMS: dict[tuple[str, ...], type[SituationBlock]] = {
     ("data",): TableRows,
     ("values", "weights"): ListedAxis,

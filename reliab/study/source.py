@@ -20,7 +20,7 @@ Located = TypeVar("Located", bound=Fault)
 
 
 @dataclass(frozen=True)
-class Source:
+class StudySource:
     """A study as it was written, before any check.
 
     Attributes:
@@ -63,17 +63,17 @@ class Source:
         return replace(fault, file=self.name)
 
 
-def read(study: StudyInput) -> Source:
+def read(study: StudyInput) -> StudySource:
     """Return a study file or a mapping as plain data. The caller's mapping is left as it is."""
     if isinstance(study, Mapping):
-        return Source(plain_copy(study))
+        return StudySource(plain_copy(study))
     path = Path(study)
     try:
         text = _read_text(path)
         data, lines = read_yaml(text)
     except InputError as error:
         raise InputError(replace(fault, file=str(path)) for fault in error.faults) from None
-    return Source(data, str(path), path.parent, text, lines)
+    return StudySource(data, str(path), path.parent, text, lines)
 
 
 def _read_text(path: Path) -> str:

@@ -54,7 +54,7 @@ Axes = Annotated[dict[str, _WrittenAxis], Field(default_factory=dict)]
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     """The points of a sweep: every combination of the axes' values. The last varies fastest."""
 
     axes: Mapping[str, np.ndarray]
@@ -82,7 +82,7 @@ class Grid:
         )
 
 
-def grid(axes: Mapping[str, SweepAxis], names: Namespace) -> Grid:
+def grid(axes: Mapping[str, SweepAxis], names: Namespace) -> SweepGrid:
     """Check and evaluate the axes, and return their grid."""
     size = math.prod(a.count if isinstance(a, Spaced) else len(a) for a in axes.values())
     if size > MAX_POINTS:
@@ -97,7 +97,7 @@ def grid(axes: Mapping[str, SweepAxis], names: Namespace) -> Grid:
             first = axis.start if isinstance(axis, Spaced) else axis[0]
             units[name] = names.measures[name].unit or names.check(first).unit
     faults.raise_any()
-    return Grid(values, units)
+    return SweepGrid(values, units)
 
 
 def require_constant(name: str, names: Namespace) -> None:

@@ -26,7 +26,7 @@ from reliab.study.expressions.syntax import (
     reachable,
     walk,
 )
-from reliab.study.table_rows import Rows
+from reliab.study.table_rows import UsedRows
 from reliab.study.table_use import TableUse, describe_column
 from reliab.warning_codes._study import WarningCode
 from reliab.warning_codes.warning import ResultWarning
@@ -99,7 +99,7 @@ class Columns:
         *,
         labels: Collection[str] = (),
         bounds: Collection[str] = (),
-    ) -> Rows:
+    ) -> UsedRows:
         """Return the rows that pass `where`, and in which the expressions have all their numbers.
 
         Args:
@@ -121,7 +121,7 @@ class Columns:
         warnings += [warning for name in labels for warning in _similar_labels(rows, name)]
         return replace(rows, notes=[*notes, *map(str, warnings)], warnings=warnings)
 
-    def use(self, rows: Rows) -> TableUse:
+    def use(self, rows: UsedRows) -> TableUse:
         """Return the record of how the table was read, and of which rows are used."""
         cells = [describe_column(name, column) for name, column in rows.table.columns.items()]
         count = f"{len(rows):,} of {len(self.table):,} rows are used."
@@ -177,7 +177,7 @@ class Columns:
         expressions: Collection[Expression],
         constants: Mapping[str, ArrayLike] | None,
         bounds: Collection[str],
-    ) -> Rows:
+    ) -> UsedRows:
         """Return the rows of `table`, with the values of each column that the expressions use."""
         numeric, values, faults = self._numeric(expressions), dict(constants or {}), Faults()
         parts = self._with_definitions(expressions)
@@ -190,7 +190,7 @@ class Columns:
                 else:
                     values[name] = table.labels(name)
         faults.raise_any()
-        return Rows(table, values, self.definitions)
+        return UsedRows(table, values, self.definitions)
 
     def _check_labels(self, expression: Expression) -> None:
         """Refuse a label that no row has, as it would silently keep or drop every row."""
@@ -222,7 +222,7 @@ def _complete_rows(
     return table, warnings
 
 
-def _similar_labels(rows: Rows, column: str) -> Iterator[ResultWarning]:
+def _similar_labels(rows: UsedRows, column: str) -> Iterator[ResultWarning]:
     """Yield a warning if some labels differ only in signs, accents or the word "and"."""
     spellings = defaultdict(list)
     for label in dict.fromkeys(rows.series(column)):

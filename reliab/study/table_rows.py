@@ -22,7 +22,7 @@ _MAX_LABEL_LENGTH = 40  # a message may name several rows on one line
 
 
 @dataclass(frozen=True)
-class Rows:
+class UsedRows:
     """The rows of a table that are used.
 
     Attributes:

@@ -11,7 +11,7 @@ from reliab.results.groups import analysis_group
 from reliab.results.result import Result
 from reliab.results.summary import analysis_summary, summary
 from reliab.runner.loading import load_study
-from reliab.study.sweep import Grid
+from reliab.study.sweep import SweepGrid
 from reliab.warning_codes.warning import Code, Entry
 from tests.helpers import ROOT, STANDARD
 
@@ -43,7 +43,7 @@ def test_converged_follows_from_the_warnings(own, warnings, case_warnings, expec
 
 
 def test_the_codes_of_a_sweep_are_in_the_order_of_its_warnings():
-    grid = Grid({"k": np.arange(15.0)}, {"k": None})
+    grid = SweepGrid({"k": np.arange(15.0)}, {"k": None})
     notes = [[ExampleCode.HARMLESS(number=min(case, 13))] for case in range(15)]
     result = Result(xr.Dataset({"x": ("case", grid.axes["k"])}), {}, [FAILED, FAILED], notes)
     entry = analysis_summary(analysis_group(result, grid, "example", Timing(0.0, 0.0)))

@@ -21,7 +21,7 @@ from reliab.models.registry import Model
 from reliab.models.validity import validity_warnings
 from reliab.probability.distribution import Distribution
 from reliab.study.table_columns import Columns
-from reliab.study.table_rows import Rows
+from reliab.study.table_rows import UsedRows
 from reliab.study.tested_ranges import derived
 from reliab.warning_codes._calibration import WarningCode
 from reliab.warning_codes.warning import ResultWarning
@@ -58,7 +58,7 @@ class TabulatedTests:
         # Only a column that is a result and nothing else may hold bounds, such as >4500.
         explanatory_columns = set(columns.used(self._explanatory))
         self._result_columns = set(columns.used([self.observed])) - explanatory_columns
-        self.rows: Rows = columns.rows(
+        self.rows: UsedRows = columns.rows(
             keys.row_expressions().values(),
             constants,
             labels=[keys.group] if keys.group else [],
