@@ -33,6 +33,22 @@ def test_a_run_does_not_change_its_study(monkeypatch):
     assert not any(context.results for context in study.contexts.values())
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_key_of_a_cached_result_tells_sweeps_apart():
+    def keys(values):
+        task = TASK | {"sweep": {"k": values}}
+        study = load_study({"variables": {"U": STANDARD, "k": 1}, "analyses": {"a": task}})
+        return str(study.analyses["a"].model_dump())
+
+    sweeps = (
+        [1, 2],
+        [1, 3],
+        {"start": 1, "stop": 2, "count": 3},
+        {"start": 1, "stop": 2, "count": 4},
+    )
+    assert len({keys(values) for values in 2 * sweeps}) == len(sweeps)
+
+
 def test_a_finished_analysis_comes_back_from_the_checkpoint(tmp_path, monkeypatch):
     study = load_study(STUDY)
     checkpoint = open_checkpoint(study, tmp_path / "out", resume=False)
