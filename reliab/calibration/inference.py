@@ -121,7 +121,7 @@ def posterior_density(
 def _with_sufficient_statistics(
     problem: CalibrationProblem, density: ModelFactorDensity
 ) -> ModelFactorDensity:
-    """Return the density of a closed form from one summary, at a cost that no test adds to."""
+    """Return the density of a closed form from one summary, which is cheap to evaluate."""
     if not problem.has_tests:
         return density
     tests = RatioSummary.of(np.log(problem.observed / problem.predict({})))

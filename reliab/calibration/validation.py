@@ -10,11 +10,11 @@ from reliab.calibration.problem import CalibrationProblem
 from reliab.errors import InputError, unknown
 from reliab.probability.distribution import Distribution
 
-FEWEST_DRAWS = 100  # fewer leave no draws beyond the ends of a 95 % interval to speak of
-MOST_DRAWS = 10**6  # a judgement: the chains then take minutes, and their error is negligible
+FEWEST_DRAWS = 100  # even this leaves only two or three beyond each end of a 95 % interval
+MOST_DRAWS = 10**6  # the sampling error of a mean is then about 0.1 % of a standard deviation
 _MOST_SERIES_EFFECTS = 80_000_000  # series times draws; each float64 copy of them takes 640 MB
 
-_FAR_TAIL = -8.0  # no chain gets further than this into a prior, since Φ(−8) is 6e-16
+_FAR_TAIL = -8.0  # stands for the lower end of a prior, of which only 6e-16 lies below it
 _SMALLEST_FIXED_SCALE = 1e-100  # its square and the inverse of that are still finite
 _NO_SCATTER = 1e-9  # a range of ln θ that rounding alone can cause
 _ROUNDING = 1e-9  # the relative difference that two ways to compute one observed value can leave

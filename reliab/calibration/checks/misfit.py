@@ -21,7 +21,7 @@ from reliab.warning_codes.warning import ResultWarning
 
 # Several checks run on every calibration, so at the usual 5 % too many sound ones would warn.
 _SIGNIFICANCE = 0.01
-_SMALLEST_SHOWN_P = 0.001  # a smaller p would claim more digits than the thinned draws give
+_SMALLEST_SHOWN_P = 0.001  # a judgement: a smaller p would claim more than the check can tell
 _LARGEST_SCORE = 37  # Φ(−37) is about the smallest normal number of float64
 _UNIT_ERROR_RATIO = 7  # a wrong unit gives at least 9.81, while tests of deep beams do reach 5
 _LISTED_INFLUENTIAL = 3

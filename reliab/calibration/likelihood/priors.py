@@ -23,7 +23,7 @@ class Prior(eqx.Module):
 
 
 class DistributionPrior(Prior):
-    """Any distribution, plus a shift. Its map from a standard normal keeps it within its bounds."""
+    """A distribution, plus a shift. Its map from a standard normal keeps it within its bounds."""
 
     distribution: Distribution
     shift: float = 0.0

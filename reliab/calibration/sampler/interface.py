@@ -10,7 +10,7 @@ from reliab.calibration.sampler.convergence import Convergence
 
 
 class LogDensity(Protocol):
-    """A posterior density over unbounded coordinates, of which each is about as wide as 1 or less.
+    """A posterior density over unbounded coordinates, with standard deviations of about 1 or less.
 
     A point has one coordinate for each free parameter, followed by any latent coordinates, such
     as one for each group of a hierarchical model. The origin is the middle of the priors.
@@ -36,7 +36,7 @@ class LogDensity(Protocol):
 
     @property
     def is_unimodal(self) -> bool:
-        """Whether there is known to be only one mode, so that one search for it is enough."""
+        """Whether only one mode is expected, so that one search for it is enough."""
 
     @property
     def cost(self) -> int:
