@@ -35,13 +35,13 @@ def registered():
 @pytest.mark.parametrize("name", MARGINS)
 @pytest.mark.parametrize("method", ["monte-carlo", pytest.param("auto", marks=pytest.mark.slow)])
 def test_a_reduction_stays_within_one_sample(name, method):
-    found = reliab.failure_probability(MARGINS[name], VARIABLES, method=method)
-    assert near(stats.norm.cdf(-5 / 2**0.5), found["pf"].item(), found["pf_interval"].values)
+    actual = reliab.failure_probability(MARGINS[name], VARIABLES, method=method)
+    assert near(stats.norm.cdf(-5 / 2**0.5), actual["pf"].item(), actual["pf_interval"].values)
 
 
 def test_fractiles_and_indices_of_a_reduction():
-    found = reliab.fractiles(MARGINS["min"], VARIABLES, p=[0.05], samples=10**5)
-    assert found["values"].item() == pytest.approx(5 - 1.6449 * 2**0.5, abs=0.04)
+    actual = reliab.fractiles(MARGINS["min"], VARIABLES, p=[0.05], samples=10**5)
+    assert actual["values"].item() == pytest.approx(5 - 1.6449 * 2**0.5, abs=0.04)
     indices = reliab.sensitivity(MARGINS["mean"], VARIABLES)
     assert indices["total"].values == pytest.approx([0.5, 0.5], abs=0.02)
 

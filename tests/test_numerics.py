@@ -18,5 +18,5 @@ def test_log_of_special_values(x64):
 
 
 def test_power_has_the_right_second_derivative(x64):
-    found = jax.hessian(lambda x: numerics.power(x, 1 / 3))(jnp.float64(8))
-    np.testing.assert_allclose(found, -2 / 9 / 32, rtol=1e-14)
+    actual = jax.hessian(lambda x: numerics.power(x, 1 / 3))(jnp.float64(8))
+    np.testing.assert_allclose(actual, -2 / 9 / 32, rtol=1e-14)

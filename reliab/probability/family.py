@@ -128,12 +128,6 @@ class Family(Generic[Member]):
         return {key.name: key for key in (*COMMON_KEYS, *self.own_keys)}
 
     @property
-    def keys_with_unit(self) -> frozenset[str]:
-        """The keys whose values are in the variable's unit."""
-        common = {name for name, key in self.keys.items() if key.has_unit}
-        return frozenset(common.difference(self.keys_without_unit))
-
-    @property
     def optional_keys(self) -> list[str]:
         """The keys that may stand beside any of the key sets."""
         optional = ["fractile", "periods"]

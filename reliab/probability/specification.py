@@ -60,6 +60,16 @@ def all_keys() -> list[Key]:
     return list(keys.values())
 
 
+def keys_with_unit(family: str) -> set[str]:
+    """Return the keys whose values are in the variable's unit.
+
+    Other families' keys count too, so that they are refused for their name and not for their unit.
+    """
+    declared = family_named(family)
+    keys = {key.name: key for key in all_keys()} | declared.keys
+    return {name for name, key in keys.items() if key.has_unit} - {*declared.keys_without_unit}
+
+
 @in_float64
 def distribution(family: str, **given: ArrayLike) -> Distribution:
     """Return the member of `family` that `given` describes, such as `mean=30, cov=0.15`.

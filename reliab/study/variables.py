@@ -126,7 +126,7 @@ class Random(_DistributionKeys):
         `bare` tells which keys hold a number other than 0 that is written without a unit.
         """
         measures = {key: measure(value.root, names) for key, value in self.given.items()}
-        with_unit = FAMILIES[self.dist].keys_with_unit
+        with_unit = specification.keys_with_unit(self.dist)
         quantities = {key: measures[key] for key in measures if key in with_unit}
         location = next((key for key in _LOCATION_KEYS if key in quantities), None)
         unit_key = next((key for key in quantities if measures[key].unit and not bare[key]), None)

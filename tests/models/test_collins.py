@@ -66,10 +66,10 @@ def test_printed_cells_are_capacities():
         z, v = (450, key * fc) if table is WITH_STIRRUPS else (key, beta * fc**0.5)
         V, Asw = v * 300 * z, (v - beta * fc**0.5) / cot * 300 * 200 / 420
         N = 2 * (V * (1000 / z + cot / 2) - strain * 200e3 * 3500)
-        found = capacity("tables", d=z / 0.9, fc=fc, Asw=Asw, N=N, fy=1e5)
+        actual = capacity("tables", d=z / 0.9, fc=fc, Asw=Asw, N=N, fy=1e5)
         counted = (Asw == 0) | (Asw > 0.6 * 300 * 200 / 420)
         assert counted.sum() >= 24
-        np.testing.assert_allclose((found / V)[counted], 1, rtol=1e-10)
+        np.testing.assert_allclose((actual / V)[counted], 1, rtol=1e-10)
 
 
 def test_size_effect_of_section_4():

@@ -41,8 +41,8 @@ def test_strut_angle_and_shift():
     ("kv", "bars", "length"), [(0.6, 4, 238.7), (0.7, 6, 185.7), (0.4, 4, 159.2)]
 )
 def test_anchorage_examples(kv, bars, length):
-    found = models.rusch_anchorage_length(V=26e3 * KGF, kv=kv, bars=bars, phi=26, fb=0.2 * KGF)
-    assert found == pytest.approx(length, abs=0.05)
+    actual = models.rusch_anchorage_length(V=26e3 * KGF, kv=kv, bars=bars, phi=26, fb=0.2 * KGF)
+    assert actual == pytest.approx(length, abs=0.05)
 
 
 @given(

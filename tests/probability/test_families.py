@@ -215,6 +215,6 @@ def test_many_inputs_are_mapped_in_groups_as_they_are_one_by_one(x64):
             joint.correlated, joint.factor @ np.array([z[n] for n in joint.correlated]), strict=True
         )
     )
-    found = jax.jit(joint.from_normal)(u)
+    actual = jax.jit(joint.from_normal)(u)
     for name, each in marginals.items():
-        assert_allclose(found[name], each.from_normal(z[name]), rtol=1e-9)
+        assert_allclose(actual[name], each.from_normal(z[name]), rtol=1e-9)

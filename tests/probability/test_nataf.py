@@ -56,8 +56,8 @@ def test_gradients(x64):
     def exact(cov, rho):
         return jax.numpy.log1p(rho * cov**2) / jax.numpy.log1p(cov**2)
 
-    found, expected = (jax.jit(jax.grad(f, (0, 1)))(0.5, 0.3) for f in (ours, exact))
-    assert_allclose(found, expected, rtol=1e-10)
+    actual, expected = (jax.jit(jax.grad(f, (0, 1)))(0.5, 0.3) for f in (ours, exact))
+    assert_allclose(actual, expected, rtol=1e-10)
 
 
 def test_factor_covers_the_correlated_names_in_order():

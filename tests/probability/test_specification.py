@@ -10,7 +10,7 @@ from scipy import special, stats
 
 from reliab.errors import InputError
 from reliab.probability.families import FAMILIES
-from reliab.probability.specification import canonical, distribution
+from reliab.probability.specification import canonical, distribution, keys_with_unit
 
 ORACLES = {
     "normal": lambda d: stats.norm(d.loc, d.scale),
@@ -63,8 +63,8 @@ def test_characteristic_value_with_std_or_shift(family):
 
 def test_gumbel_moments_are_not_its_location_and_scale():
     by_moments = distribution("gumbel", mean=100, std=20)
-    found = [by_moments.loc, by_moments.scale, by_moments.quantile(0.98)]
-    assert_allclose(found, [90.9989, 15.5939, 151.8455], atol=5e-5)
+    actual = [by_moments.loc, by_moments.scale, by_moments.quantile(0.98)]
+    assert_allclose(actual, [90.9989, 15.5939, 151.8455], atol=5e-5)
     native = distribution("gumbel", loc=100, scale=20)
     assert_allclose([native.mean, native.std], [111.5443, 25.6510], atol=5e-5)
 
@@ -176,7 +176,7 @@ def test_family_names():
 
 
 def test_a_lognormal_has_no_unit_in_its_native_parameters():
-    assert FAMILIES["gumbel"].keys_with_unit - FAMILIES["lognormal"].keys_with_unit == {
+    assert keys_with_unit("gumbel") - keys_with_unit("lognormal") == {
         "loc",
         "scale",
     }

@@ -131,9 +131,9 @@ def test_precedence_is_pythons(text):
         expected = eval(text, {"x": 1.5})
     except (ZeroDivisionError, OverflowError):
         return
-    found = value(text, x=1.5)
-    assert math.isnan(found) or found == pytest.approx(expected, rel=1e-12)
-    assert math.isnan(found) <= ("**" in text)
+    actual = value(text, x=1.5)
+    assert math.isnan(actual) or actual == pytest.approx(expected, rel=1e-12)
+    assert math.isnan(actual) <= ("**" in text)
 
 
 PIECES = [*"()+-*/,=<>'\"^%._ x19e²°\n\0", "**", " and ", "not ", "min(", "where(", "kN", "1e999"]
