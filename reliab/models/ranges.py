@@ -7,7 +7,6 @@ from jax import Array
 
 from reliab.models.quantities import Real
 from reliab.models.registry import Range
-from reliab.models.shear.section import stirrup_stress
 
 
 def web_angle(name: str) -> Range:
@@ -42,10 +41,5 @@ SPACING = stirrup_spacing(0.8, _REHM)
 INCLINED_SPACING = stirrup_spacing(0.8, _REHM, inclined=True)
 WEB_ANGLE = web_angle("alpha")
 HAS_STIRRUPS = Range("Asw", lower=1)
-LEAST_STIRRUPS = Range(
-    "Asw fyw/(bw s √fc)",
-    lower=0.08,
-    of=lambda bw, Asw, s, fyw, fc: stirrup_stress(bw, Asw, s, fyw) / jnp.sqrt(fc),
-)
 # The papers of 1964 state no limit, but a share in proportion to fc overrates strong concrete.
 NORMAL_STRENGTH = Range("fc", upper=50)

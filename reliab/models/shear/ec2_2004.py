@@ -7,9 +7,10 @@ from jax import Array
 
 from reliab.models.guards import needed, power_from_zero
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import LEAST_STIRRUPS, WEB_ANGLE, stirrup_spacing
+from reliab.models.ranges import WEB_ANGLE, stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
+from reliab.models.shear.section import LEAST_STIRRUPS
 
 _STRENGTH = Range("fc", 12, 90)
 

@@ -5,9 +5,10 @@ from jax import Array
 
 from reliab.models.guards import power_from_zero
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import LEAST_STIRRUPS, stirrup_spacing, strut_angle
+from reliab.models.ranges import stirrup_spacing, strut_angle
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
+from reliab.models.shear.section import LEAST_STIRRUPS
 from reliab.numerics import power
 from reliab.roots import bracketed_root
 

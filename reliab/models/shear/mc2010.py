@@ -9,10 +9,11 @@ from jax import Array
 from reliab.errors import InputError
 from reliab.models.choices import choose
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
-from reliab.models.ranges import INCLINED_SPACING, LEAST_STIRRUPS, WEB_ANGLE
+from reliab.models.ranges import INCLINED_SPACING, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.shear.ec2_2004 import concrete_stress
+from reliab.models.shear.section import LEAST_STIRRUPS
 from reliab.numerics import log, power
 from reliab.roots import bracketed_root
 

@@ -5,6 +5,7 @@ from jax import Array
 
 from reliab.models.guards import needed, not_both
 from reliab.models.quantities import Real
+from reliab.models.registry import Range
 
 
 def lever_arm(d: Real, z: Real | None) -> Real:
@@ -66,3 +67,11 @@ def truss_stress(strut: Real, steel: Real, cot: Real, cot_alpha: Real = 0.0) -> 
     `strut` is the struts' strength, and `steel` is Asw fyw sin α/(bw s).
     """
     return jnp.clip(steel, 0.0, strut / (1 + cot * cot)) * (cot + cot_alpha)
+
+
+# The least stirrups of EN 1992-1-1, Eq. (9.5N).
+LEAST_STIRRUPS = Range(
+    "Asw fyw/(bw s √fc)",
+    lower=0.08,
+    of=lambda bw, Asw, s, fyw, fc: stirrup_stress(bw, Asw, s, fyw) / jnp.sqrt(fc),
+)
