@@ -7,6 +7,8 @@ import sys
 
 import jax
 
+from reliab.execution import devices
+
 PARTS = (
     "sampling",
     "studies",
@@ -23,7 +25,7 @@ PARTS = (
 def main(parts: list[str]) -> None:
     if unknown := set(parts) - set(PARTS):
         sys.exit(f"unknown part {unknown.pop()!r}; there are {', '.join(PARTS)}")
-    devices = jax.devices()
+    used = jax.devices()
     print(
         f"Python {platform.python_version()}, JAX {jax.__version__}, {devices.cores()} cores, "
         f"{len(used)} × {used[0].device_kind}"

@@ -12,10 +12,11 @@ import openturns as ot
 import reliab
 from benchmarks.common import CONFIGS, seconds
 from benchmarks.usage import usage
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
-from reliab.reliability.methods.form import form
+from reliab.reliability.methods import form
 
 STUDY = CONFIGS / "codecal.yaml"
 MANY = "analyses.code.situations.a_Q.count=124"  # 10 044 situations
@@ -33,10 +34,10 @@ def figures() -> dict[str, float]:
     few, columns = _command()
     many = _command("--set", MANY)[0]
     beta = columns.pop("beta_given")
-    cases = Cases(_problem, columns)
+    cases = ProblemBatch.over(columns, lambda point: _problem(point.constants))
     # One search from the origin is what OpenTURNS does.
-    own, peer = form(cases, starts=1).beta, _openturns(columns)
-    own_time = seconds(lambda: form(cases, starts=1))
+    own, peer = form.with_starts(cases, 1).beta, _openturns(columns)
+    own_time = seconds(lambda: form.with_starts(cases, 1))
     peer_time = seconds(lambda: _openturns(columns), repeats=1)
     return {
         **{f"810 situations: {label}": value for label, value in few.items()},

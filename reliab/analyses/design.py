@@ -1,32 +1,41 @@
 """`kind: design`: the value of one constant that gives a target β, and the factors it implies."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import xarray as xr
+from jaxtyping import Float
 from pydantic import Field
 
-from reliab.analyses.reliability import with_variable_units
-from reliab.analyses.sampling import Targeted
+from reliab.analyses.shared_keys import WithMethod, WithTarget
 from reliab.errors import InputError, at
-from reliab.reliability.estimate import Z95, Estimate
-from reliab.reliability.inverse import Root, beta_error
-from reliab.reliability.methods.form import alpha_doubts
-from reliab.reliability.posterior import assess, predictive
-from reliab.results.datasets import BOUNDS, beta_credible, by_owner, design_point, labelled
+from reliab.probability.batch import Rows
+from reliab.reliability.assessment import assess
+from reliab.reliability.design_points.description import doubts_about_form
+from reliab.reliability.estimate import NearestPoint
+from reliab.reliability.intervals import Z95
+from reliab.reliability.methods import form
+from reliab.reliability.posterior import predictive
+from reliab.results import datasets
 from reliab.results.result import Result
-from reliab.safety.code_designs import COMBINATION
-from reliab.safety.design import design
+from reliab.safety.design import Solution, demand, solve_design
 from reliab.safety.factors import partial_factor
+from reliab.safety.load_combination import governing_rows, rows_of, under_combinations
 from reliab.study import characteristic, loads
 from reliab.study.context import Context, Points
 from reliab.study.expressions.syntax import Expression
 from reliab.study.failures import Failures
 from reliab.study.fields import Expr
+from reliab.study.problems import problems_of
 from reliab.study.sweep import require_constant
+from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 
-class Design(Targeted):
+class Design(WithTarget, WithMethod):
+    """The value of one constant at which a limit state reaches a target β."""
+
     solve: str = Field(description="The constant to find.")
     between: list[Expr] = Field(min_length=2, max_length=2, description="The range to search.")
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
@@ -53,143 +62,138 @@ class Design(Targeted):
         return context.names.calibrations([*self._limit_states(context), *self.between])
 
     def run(self, context: Context) -> Result:
-        count, limit_states = len(context.grid), self._limit_states(context)
-        each = np.repeat(np.arange(count), len(limit_states))
-        lower, upper = (bound[each] for bound in self._bounds(context))
-        target, options = self.target(context), self.options(context)
-        points = {name: column[each] for name, column in context.grid.points.items()}
-        points |= {COMBINATION: np.tile(np.arange(len(limit_states)), count), self.solve: lower}
-        cases = context.cases(*limit_states, points=points, combine=loads.of_combination)
-        root, following = design(cases, self.solve, (lower, upper), target[each], **options)
-
-        # The combination that needs the safest value governs; failing to reach it comes first.
-        value = np.where(np.isfinite(root.value), root.value, root.last)
-        demand = value * np.sign(root.slope)
-        demand[np.isnan(root.value)] = np.where(root.beta > target[each], -np.inf, np.inf)[
-            np.isnan(root.value)
-        ]
-        rows = np.arange(count) * len(limit_states) + demand.reshape(count, -1).argmax(axis=1)
-        solved = cases.take(np.arange(len(cases)), **{self.solve: value})
-        found = assess(solved.take(rows), **options)
-        points_at = predictive(solved, "form")
-        doubts = alpha_doubts(points_at, root.beta, Z95 * np.abs(root.error / root.slope))
-        points_at = replace(points_at, alpha_doubt=doubts)
+        """Solve each load combination, and report the one that needs the safest value."""
+        limit_states, bounds = self._limit_states(context), self._bounds(context)
+        method, target, count = self.chosen_method(context), self.target(context), len(limit_states)
+        start = context.grid.points | {self.solve: bounds[:, 0]}
+        problems = under_combinations(problems_of(context, *limit_states, points=start), count)
+        sweep_rows = problems.rows // count
+        solution = solve_design(
+            problems, self.solve, bounds[sweep_rows], target[sweep_rows], method
+        )
+        root = solution.root
+        rows = governing_rows(demand(root, target[sweep_rows]), count)
+        is_reached = np.isfinite(root.value)
+        solved = problems.with_constants({self.solve: np.where(is_reached, root.value, root.last)})
+        governing = solved.take(rows)
+        assessment = assess(governing, method)
+        estimate, constants = assessment.estimate, governing.points.constants
 
         unit = context.unit_of(self.solve) or context.unit(self.between[0])
-        notes = [
-            [
-                *found.estimate.warnings[i],
-                *self._explain(root, row, target[i], following[row], unit),
-            ]
+        case_warnings = [
+            [*estimate.warnings[i], *self._search_warnings(solution, row, target[i], unit)]
             for i, row in enumerate(rows)
         ]
         # The last estimate's error also covers that of a finite number of posterior draws.
-        error = np.maximum(root.error[rows], beta_error(found.estimate) * np.abs(root.slope[rows]))
+        error = np.maximum(root.error[rows], estimate.beta_error * np.abs(root.slope[rows]))
         interval = root.value[rows, None] + np.outer(error, [-Z95, Z95])
-        reached = np.isfinite(root.value[rows])
-        final = {
-            name: column[rows] for name, column in solved.points.items() if name != COMBINATION
-        }
         values = xr.Dataset(
             {
                 "value": ("case", root.value[rows], {"units": unit}),
                 "value_interval": (("case", "bound"), interval, {"units": unit}),
-                "beta": ("case", found.estimate.beta),
-                "beta_interval": (("case", "bound"), found.estimate.beta_interval),
-                **beta_credible(found),
+                "beta": ("case", estimate.beta),
+                "beta_interval": (("case", "bound"), estimate.beta_interval),
+                **datasets.beta_credible(assessment.credible),
                 "target_beta": ("case", target),
-                "method": ("case", np.array(found.estimate.method, str)),
-                "evaluations": ("case", root.evaluations.reshape(count, -1).sum(axis=1)),
-                "converged": ("case", root.converged[rows] & found.estimate.converged),
+                "method": ("case", estimate.method),
+                "evaluations": ("case", root.evaluations.reshape(-1, count).sum(axis=1)),
+                "converged": ("case", root.converged[rows] & estimate.converged),
             },
-            BOUNDS,
+            datasets.BOUNDS,
             {"solve": self.solve, "limit_state": str(self.limit_state), "unit": unit},
         )
-        warnings = self.target_warnings(context, self.limit_state)
-        if points_at.design_point:
-            factors = self._factors(points_at, rows, final, context)
-            for name, part in factors.data_vars.items():
-                is_known = xr.DataArray(reached, dims="case")
-                values[name] = part if part.dtype.kind == "U" else part.where(is_known)
-            warnings += characteristic.ambiguities(points_at.design_point, context, final)
-        if len(self.accompanying) > 1:
-            by_load = {load: root.value[self._led_by(load, count)] for load in self.accompanying}
-            values["value_if_leading"] = labelled("load", by_load)
-        for row in np.flatnonzero(np.array(list(map(bool, doubts))) & np.isfinite(root.value)):
-            leads = [f" for the combination that {load} leads" for load in self.accompanying]
-            which = leads[row % len(leads)] if leads[1:] else ""
-            notes[each[row]].append(f"No partial factors are given{which}. {doubts[row]}")
-        failures = Failures(solved.take(rows[reached]), each[rows[reached]], limit_states, context)
-        return Result(values, {}, warnings, notes, final, failures)
 
-    def _bounds(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
+        warnings = self.target_warnings(context, self.limit_state)
+        first_order = predictive(solved, form.METHOD)
+        doubts = doubts_about_form(first_order, root.beta, Z95 * np.abs(root.error / root.slope))
+        if point := first_order.design_point:
+            factors = self._factors(replace(point, doubts=doubts), rows, constants, context)
+            is_known = xr.DataArray(is_reached[rows], dims="case")
+            for name, part in factors.data_vars.items():
+                values[name] = part if part.dtype.kind == "U" else part.where(is_known)
+            warnings += characteristic.ambiguities(point.variables, context, constants)
+        for row, doubt in enumerate(doubts):
+            if doubt and is_reached[row]:
+                case_warnings[sweep_rows[row]].append(self._no_factors(row % count, doubt))
+        if count > 1:
+            by_load = {load: root.value[led] for load, led in self._led_rows(len(rows)).items()}
+            values["value_if_leading"] = datasets.labelled("load", by_load)
+
+        reached = np.flatnonzero(is_reached[rows])
+        failures = Failures(governing.take(reached), reached, limit_states, context)
+        return Result(values, {}, warnings, case_warnings, constants, failures)
+
+    def _bounds(self, context: Context) -> Float[np.ndarray, "cases 2"]:
         with at("between"):
             lower, upper = (context.constant(bound) for bound in self.between)
             if not (lower < upper).all():
                 raise InputError("the first value must be below the second")
             for bound in (lower, upper):
                 context.realise(self.limit_state, points=context.grid.points | {self.solve: bound})
-        return lower, upper
+        return np.column_stack([lower, upper])
 
     def _limit_states(self, context: Context) -> list[Expression]:
         return loads.combinations(self.accompanying, self.limit_state, context.names)
 
-    def _explain(
-        self, root: Root, row: int, target: float, following: float, unit: str | None
-    ) -> list[str]:
-        last = f"{self.solve} = {root.last[row]:.6g} {unit or ''}".strip()
+    def _led_rows(self, points: int) -> dict[str, Rows]:
+        """Return for each load the rows of the combination that it leads."""
+        count = len(self.accompanying)
+        return {
+            load: rows_of(np.full(points, i), count) for i, load in enumerate(self.accompanying)
+        }
+
+    def _search_warnings(
+        self, solution: Solution, row: int, target: float, unit: str | None
+    ) -> Iterator[ResultWarning]:
+        root, next_value = solution.root, solution.next_value[row]
+        about = {"target": target, "constant": self.solve, "unit": f" {unit}" if unit else ""}
         if root.out_of_range[row]:
-            verdict = "is exceeded everywhere" if root.beta[row] > target else "cannot be reached"
-            return [
-                f"The target β = {target:g} {verdict} between {self.between[0]} and "
-                f"{self.between[1]}: the nearest is β = {root.beta[row]:.3g}, at {last}."
-            ]
-        if np.isnan(root.value[row]):
-            return [f"No value gives β = {target:g}: the search ended at {last}."]
-        if np.isnan(following):
-            return root.warnings[row]
-        side = "safe" if root.slope[row] > 0 else "unsafe"
-        return [
-            *root.warnings[row],
-            "β crosses the target more than once in this range, and this is the lowest value. "
-            f"The next is near {self.solve} = {following:.5g}{f' {unit}' if unit else ''}, and the "
-            f"values between the two are {side}.",
-        ]
+            code = WarningCode.TARGET_OUT_OF_REACH
+            code = WarningCode.TARGET_EXCEEDED_EVERYWHERE if root.beta[row] > target else code
+            lower, upper = self.between
+            yield code(lower=lower, upper=upper, beta=root.beta[row], value=root.last[row], **about)
+        elif np.isnan(root.value[row]):
+            yield WarningCode.NO_VALUE_MEETS_TARGET(value=root.last[row], **about)
+        else:
+            yield from root.warnings[row]
+            if not np.isnan(next_value):
+                side = "safe" if root.slope[row] > 0 else "unsafe"
+                yield WarningCode.SEVERAL_VALUES_MEET_TARGET(value=next_value, side=side, **about)
+
+    def _no_factors(self, combination: int, doubt: ResultWarning) -> ResultWarning:
+        if len(self.accompanying) < 2:
+            return WarningCode.NO_PARTIAL_FACTORS(cause=doubt.cause)
+        load = list(self.accompanying)[combination]
+        return WarningCode.NO_PARTIAL_FACTORS_FOR_COMBINATION(load=load, cause=doubt.cause)
 
     def _factors(
-        self, found: Estimate, rows: np.ndarray, points: Points, context: Context
+        self, point: NearestPoint, rows: Rows, constants: Points, context: Context
     ) -> xr.Dataset:
-        """From FORM's design points: of the governing combination, or of one that a load leads."""
-        count, alpha = len(rows), by_owner(found.alpha)
-        factors = with_variable_units(xr.Dataset(design_point(found)), context).isel(case=rows)
-        doubted = np.array([bool(each) for each in found.alpha_doubt])
-        values = {name: np.where(doubted, np.nan, x) for name, x in found.design_point.items()}
-        leading = {load: self._led_by(load, count) for load in self.accompanying}
-        variables = factors["variable"].values
-        partial, applied_to = ({name: np.full(count, np.nan) for name in variables} for _ in "ab")
-        basis = {name: np.full(count, "") for name in variables}
-        for name in values.keys() & alpha.keys() - set(self.accompanying.values()):
-            where = leading.get(name, rows)
-            kind, applied_to[name] = characteristic.basis(name, context, points)
-            basis[name] = np.full(count, kind)
-            partial[name] = partial_factor(
-                applied_to[name], values[name][where], alpha[name][where]
-            )
-        factors["partial_factors"] = labelled("variable", partial)
-        factors["partial_factor_basis"] = labelled("variable", basis)
-        factors["partial_factor_basis_value"] = labelled("variable", applied_to)
-        if len(leading) > 1:
-            unknown = np.full(len(doubted), np.nan)  # for a load that is not one random variable
-            psi = {
-                load: np.max(
-                    [values.get(other, unknown)[r] for k, r in leading.items() if k != load], 0
-                )
-                / values.get(load, unknown)[leading[load]]
-                for load, other in self.accompanying.items()
-            }
-            factors["combination_factors"] = labelled("load", psi)
+        """Return the partial factors at `rows`, but a load's from the combination that it leads."""
+        factors = xr.Dataset(datasets.design_point(point))
+        factors = datasets.with_variable_units(factors, context.unit_of).isel(case=rows)
+        alpha, is_doubted, led = point.alpha_by_owner, point.is_doubted, self._led_rows(len(rows))
+        design = {name: np.where(is_doubted, np.nan, x) for name, x in point.variables.items()}
+        unknown, variables = np.full(len(rows), np.nan), factors["variable"].values
+        partial, applied_to = dict.fromkeys(variables, unknown), dict.fromkeys(variables, unknown)
+        basis = dict.fromkeys(variables, np.full(len(rows), ""))
+        for name in design.keys() & alpha.keys() - set(self.accompanying.values()):
+            own = led.get(name, rows)
+            kind, applied_to[name] = characteristic.basis(name, context, constants)
+            basis[name] = np.full(len(rows), kind)
+            partial[name] = partial_factor(applied_to[name], design[name][own], alpha[name][own])
+        factors["partial_factors"] = datasets.labelled("variable", partial)
+        factors["partial_factor_basis"] = datasets.labelled("variable", basis)
+        factors["partial_factor_basis_value"] = datasets.labelled("variable", applied_to)
+        if len(led) > 1:
+            psi = {load: self._psi(load, design, led) for load in self.accompanying}
+            factors["combination_factors"] = datasets.labelled("load", psi)
         return factors
 
-    def _led_by(self, load: str, count: int) -> np.ndarray:
-        """Return the rows of the combinations that a load leads."""
-        return np.arange(count) * len(self.accompanying) + list(self.accompanying).index(load)
+    def _psi(self, load: str, design: Points, led: dict[str, Rows]) -> Float[np.ndarray, " cases"]:
+        """Return a load's highest design value as it accompanies another, over that as it leads."""
+        stand_in = self.accompanying[load]
+        if load not in design or stand_in not in design:  # It is not a single random variable.
+            return np.full(len(led[load]), np.nan)
+        accompanying = [design[stand_in][rows] for other, rows in led.items() if other != load]
+        return np.max(accompanying, axis=0) / design[load][led[load]]

@@ -5,20 +5,29 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from reliab.analyses.profiles import profiles
-from reliab.analyses.sampling import Sampled
+from reliab.analyses.shared_keys import WithMethod
 from reliab.errors import InputError, at
-from reliab.reliability.fractiles import fractiles, tails, unstable_moments
+from reliab.reliability.estimate import joined_warnings
+from reliab.reliability.fractiles import estimate_fractiles, moment_warnings, tail_problems
 from reliab.results.datasets import of_fractiles
 from reliab.results.result import Result
 from reliab.study.context import Context
 from reliab.study.failures import Failures
 from reliab.study.fields import Expr, Probability, listed
+from reliab.study.problems import problems_of
+
+_MOST_FRACTILES = 200  # Each has a histogram of its own, which every sample must be sorted into.
 
 
-class Fractiles(Sampled):
+class Fractiles(WithMethod):
+    """The fractiles of a quantity, with its mean and standard deviation."""
+
     of: Expr = Field(description="The quantity.")
     p: Annotated[list[Probability], BeforeValidator(listed)] = Field(
-        [0.05, 0.5, 0.95], min_length=1, max_length=200, description="The probabilities."
+        [0.05, 0.5, 0.95],
+        min_length=1,
+        max_length=_MOST_FRACTILES,
+        description="The probabilities.",
     )
 
     def check(self, context: Context) -> None:
@@ -29,12 +38,14 @@ class Fractiles(Sampled):
             context.check_quantity(self.of)
 
     def run(self, context: Context) -> Result:
-        cases = context.cases(self.of)
-        found = fractiles(cases, self.p, **self.options(context))
-        unit = context.unit(self.of)
-        values = of_fractiles(found, self.p, unit).assign_attrs(of=str(self.of), unit=unit)
-        for row, note in enumerate(unstable_moments(found, bool(cases.draws))):
-            found.warnings[row] += note
-        details = {"profile": profiles(context, {"quantity": self.of})}
-        failures = Failures(*tails(cases, found.values, self.p), [self.of], context)
-        return Result(values, details, case_warnings=found.warnings, failures=failures)
+        problems, unit = problems_of(context, self.of), context.unit(self.of)
+        estimate = estimate_fractiles(problems, self.p, self.chosen_method(context))
+        about_moments = moment_warnings(estimate, bool(problems.posterior))
+        return Result(
+            of_fractiles(estimate, self.p, unit).assign_attrs(of=str(self.of), unit=unit),
+            {"profile": profiles(context, {"quantity": self.of})},
+            case_warnings=joined_warnings(estimate.warnings, about_moments),
+            failures=Failures(
+                *tail_problems(problems, estimate.values, self.p), [self.of], context
+            ),
+        )

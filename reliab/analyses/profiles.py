@@ -1,36 +1,33 @@
-"""The shapes of distributions, stored for the report's plots."""
+"""The shapes of distributions, which are stored for the report's plots."""
 
 from collections.abc import Mapping
 
-import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 from scipy.special import ndtr
 
-from reliab.reliability.profile import quantiles
+from reliab.reliability.sampling import rough
 from reliab.study.context import Context
 from reliab.study.expressions.syntax import Expression
+from reliab.study.problems import problems_of
 
-_SHOWN = 4
-_PROBABILITIES = ndtr(np.linspace(-3.2, 3.2, 65))
+_SHOWN_POINTS = 4  # More curves would crowd a plot.
+_PROBABILITIES = ndtr(np.linspace(-3.2, 3.2, 65))  # The rough samples reach a little further.
 
 
 def profiles(context: Context, curves: Mapping[str, Expression]) -> xr.Dataset:
-    """Rough quantiles of each expression, at a few points of the sweep."""
+    """Return rough quantiles of each expression, at a few points of the sweep."""
     grid = context.grid
-    rows = np.unique(np.linspace(0, len(grid) - 1, _SHOWN).round().astype(int))
-    points = {name: column[np.tile(rows, len(curves))] for name, column in grid.points.items()}
-    points[":curve"] = np.repeat(np.arange(len(curves)), len(rows))
-
-    def chosen(point: Mapping, *values: jnp.ndarray) -> jnp.ndarray:
-        return jnp.stack(jnp.broadcast_arrays(*values))[point[":curve"].astype(int)]
-
-    cases = context.cases(*curves.values(), points=points, combine=chosen)
-    found = quantiles(cases, _PROBABILITIES).reshape(len(curves), len(rows), -1)
+    rows = np.unique(np.linspace(0, len(grid) - 1, _SHOWN_POINTS).round().astype(int))
+    shown = {name: column[rows] for name, column in grid.points.items()}
+    problems = problems_of(context, *curves.values(), points=shown)
+    curve, row = np.divmod(np.arange(len(curves) * len(rows)), len(rows))
+    quantiles = rough.quantiles(problems.take(row).with_alternatives(curve), _PROBABILITIES)
+    by_curve = zip(curves.items(), quantiles.reshape(len(curves), len(rows), -1), strict=True)
     return xr.Dataset(
         {
-            name: (("shown", "probability"), each, {"units": context.unit(e), "expression": str(e)})
-            for (name, e), each in zip(curves.items(), found, strict=True)
+            name: (("shown", "probability"), x, {"units": context.unit(e), "expression": str(e)})
+            for (name, e), x in by_curve
         },
         {
             "probability": _PROBABILITIES,

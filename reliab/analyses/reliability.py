@@ -1,32 +1,35 @@
 """`kind: reliability`: the probability that a limit state fails, and β."""
 
-from collections.abc import Iterable
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 from pydantic import Field
 
 from reliab.analyses.profiles import profiles
-from reliab.analyses.sampling import Sampled
+from reliab.analyses.shared_keys import WithMethod
 from reliab.errors import InputError, at
-from reliab.reliability.conditional import assess_given
-from reliab.reliability.estimate import clopper_pearson
-from reliab.reliability.methods.form import beta_gradient
-from reliab.reliability.posterior import assess
-from reliab.results.datasets import BOUNDS, labelled, of_assessment
+from reliab.probability.point import Moment
+from reliab.reliability.assessment import assess
+from reliab.reliability.design_points.derivatives import beta_derivatives
+from reliab.reliability.estimate import History
+from reliab.reliability.evidence import Evidence
+from reliab.reliability.intervals import clopper_pearson
+from reliab.results.datasets import BOUNDS, labelled, of_assessment, with_variable_units
 from reliab.results.result import Result
 from reliab.study.context import Context
 from reliab.study.expressions.check import margin, sides
-from reliab.study.expressions.syntax import Expression
-from reliab.study.expressions.syntax import Literal as Number
+from reliab.study.expressions.syntax import Expression, Literal
 from reliab.study.failures import Failures
 from reliab.study.fields import Expr
 from reliab.study.loads import period_warnings
+from reliab.study.problems import problems_of
 from reliab.study.variables import Random
 
 
-class Reliability(Sampled):
+class Reliability(WithMethod):
+    """The probability that a limit state fails, and its reliability index."""
+
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
     given: Expr | None = Field(None, description="What has been observed, such as VR > 120 kN.")
 
@@ -35,75 +38,63 @@ class Reliability(Sampled):
         with at("limit_state"):
             context.check_quantity(self.limit_state)
         if self.given:
-            if self.method in ("form", "sorm"):
+            if not self.chosen_method(context).is_sampling:
                 cause = f"{self.method} is far off at the corner that `given` makes: use auto"
                 raise InputError(cause, "method")
             with at("given"):
                 context.check_quantity(margin(self.given, context.names.definitions))
 
     def run(self, context: Context) -> Result:
-        further: dict[str, Any] = {}
-        expressions = [self.limit_state]
+        method, definitions = self.chosen_method(context), context.names.definitions
+        expressions, evidence = [self.limit_state], None
         if self.given:
-            expressions.append(margin(self.given, context.names.definitions))
-            failure = context.cases(*expressions)
-            observation = context.cases(*expressions, combine=lambda _, g, h: h)
-            found, seen = assess_given(failure, observation, **self.options(context))
-            further["p_given"] = "case", seen
-        else:
-            found = assess(context.cases(self.limit_state), **self.options(context))
-        estimate = found.estimate
-        if self.method in ("form", "sorm"):
-            further |= _derivatives(self.limit_state, context)
-        values = with_variable_units(of_assessment(found), context).assign(further)
-        values.attrs = {
-            "limit_state": str(self.limit_state),
-            "given": self.given and str(self.given),
-        }
-        details = {"profile": profiles(context, sides(self.limit_state, context.names.definitions))}
-        if estimate.history and len(estimate.history[1]) == len(estimate.pf):
-            details["convergence"] = _convergence(*estimate.history)
+            expressions.append(margin(self.given, definitions))
+            evidence = Evidence(problems_of(context, *expressions, chosen=1))
+        assessment = assess(problems_of(context, *expressions), method, evidence)
+        values = with_variable_units(of_assessment(assessment), context.unit_of)
+        if not method.is_sampling:
+            values = values.assign(_derivatives(self.limit_state, context))
+        given = self.given and str(self.given)
+        details = {"profile": profiles(context, sides(self.limit_state, definitions))}
+        if history := assessment.estimate.history:
+            details["convergence"] = _convergence(history)
         years = context.settings.reference_period
-        warnings = [*period_warnings([self.limit_state], context, years)] if years else []
-        failures = Failures(found.failures, np.arange(len(estimate.pf)), expressions, context)
-        return Result(values, details, warnings, estimate.warnings, failures=failures)
-
-
-def with_variable_units(values: xr.Dataset, context: Context) -> xr.Dataset:
-    """The variables of a design point each have their own unit."""
-    if "variable" not in values.coords:
-        return values
-    units = [context.unit_of(name) or "" for name in values["variable"].values]
-    return values.assign_coords(variable_unit=("variable", units))
+        return Result(
+            values.assign_attrs(limit_state=str(self.limit_state), given=given),
+            details,
+            warnings=[*period_warnings([self.limit_state], context, years)] if years else [],
+            case_warnings=assessment.estimate.warnings,
+            failures=Failures(assessment.failures, assessment.failures.rows, expressions, context),
+        )
 
 
 def _derivatives(limit_state: Expression, context: Context) -> dict[str, xr.DataArray]:
-    """Of FORM's β: by each constant that is a plain number, each mean and each std."""
+    """Return the derivatives of FORM's β by each plain number, each mean and each std."""
     names, count = context.names, len(context.grid)
-    sampled = names.sampled([limit_state])
-    pairs = [rho for a, b, rho in names.correlation if a in sampled and b in sampled]
-    points = dict(context.grid.points)
-    for name in names.closure([limit_state, *pairs]):
+    realised = context.realise(limit_state)
+    constants = dict(context.grid.points)
+    for name in names.closure([limit_state, *(rho for _, _, rho in realised.pairs)]):
         entry = names.entries[name]
-        if isinstance(entry, Expression) and isinstance(entry.root, Number):
-            points.setdefault(name, np.full(count, entry.root.value))
-    study = context.realise(limit_state)
-    for name in sampled:
-        entry = names.entries[name]
-        if isinstance(entry, Random):
-            points |= dict.fromkeys(_moments(name, entry, study.has_moments(name)), np.zeros(count))
-    if not points:
+        if isinstance(entry, Expression) and isinstance(entry.root, Literal):
+            constants.setdefault(name, np.full(count, entry.root.value))
+    shifts = {
+        Moment(kind, name): np.zeros(count)
+        for name in realised.sampled
+        if isinstance(variable := names.entries[name], Random)
+        for kind in variable.free_moments(realised.given(name))
+    }
+    if not (constants or shifts):
         return {}
-    slopes = beta_gradient(context.cases(limit_state, points=points))
-    return {"beta_derivatives": labelled("input", {name: slopes[name] for name in points})}
+    problems = problems_of(context, limit_state, points=constants)
+    slopes = beta_derivatives(replace(problems, points=replace(problems.points, shifts=shifts)))
+    columns = {name: slopes.constants[name] for name in constants}
+    columns |= {str(moment): slopes.shifts[moment] for moment in shifts}
+    return {"beta_derivatives": labelled("input", columns)}
 
 
-def _moments(name: str, entry: Random, exist: bool) -> Iterable[str]:
-    free = ("mean",) if entry.dist == "exponential" else ("mean", "std")
-    return (f"{moment}({name})" for moment in free if exist)
-
-
-def _convergence(samples: np.ndarray, failures: np.ndarray) -> xr.Dataset:
+def _convergence(history: History) -> xr.Dataset:
+    """Return Pf and its interval as crude sampling went on, for the report's plot."""
+    samples, failures = history
     interval = np.where(np.isnan(failures)[..., None], np.nan, clopper_pearson(failures, samples))
     return xr.Dataset(
         {

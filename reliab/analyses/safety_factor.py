@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,11 +10,16 @@ from pydantic import BeforeValidator, Field
 from scipy.special import ndtri
 
 from reliab.analyses.profiles import profiles
-from reliab.analyses.sampling import Targeted
+from reliab.analyses.shared_keys import WithMethod, WithTarget
 from reliab.characters import percent
 from reliab.errors import InputError, at
 from reliab.models.registry import MODELS
-from reliab.reliability.fractiles import fractiles, predictive_fractiles, tails
+from reliab.reliability.fractiles import (
+    FractileEstimate,
+    estimate_fractiles,
+    predictive_fractiles,
+    tail_problems,
+)
 from reliab.results.datasets import BOUNDS, labelled
 from reliab.results.result import Result
 from reliab.safety import factors
@@ -22,15 +27,29 @@ from reliab.study import characteristic
 from reliab.study.context import Context
 from reliab.study.failures import Failures
 from reliab.study.fields import Expr, Number, Probability, listed, spelling
+from reliab.study.problems import problems_of
 from reliab.study.variables import Inferred, Named
+from reliab.warning_codes._safety import WarningCode
 
 _GROUP_OF_UNIT = {"MPa": "material", "mm": "geometry", "mm²": "geometry", "rad": "geometry"}
 _Times = Annotated[Number, Field(gt=1, le=1e6)]
 
 
-class SafetyFactor(Targeted):
+class _Characteristic(NamedTuple):
+    """The characteristic value of the quantity. `variable` is set if that declares it."""
+
+    value: np.ndarray
+    interval: np.ndarray
+    fractile: float
+    description: str
+    variable: str | None = None
+
+
+class SafetyFactor(WithTarget, WithMethod):
+    """The factor between a nominal value and the design value for a target β."""
+
     of: Expr = Field(description="The resistance, or the effect.")
-    side: Annotated[Literal["resistance", "effect"], BeforeValidator(spelling)] = Field(
+    side: Annotated[factors.Side, BeforeValidator(spelling)] = Field(
         "resistance", description="Whether low values are unsafe, or high ones."
     )
     nominal: Expr | None = Field(
@@ -60,41 +79,36 @@ class SafetyFactor(Targeted):
         self._nominal(context)
 
     def run(self, context: Context) -> Result:
-        cases, target, alpha = context.cases(self.of), self.target(context), self._alpha(context)
-        p = factors.design_probability(self.side, alpha, target)
-        fractile = self.fractile or (0.05 if self.side == "resistance" else 0.95)
-        declared = None if self.fractile else characteristic.declared(self.of, context)
+        problems, side = problems_of(context, self.of), self.side
+        target, alpha = self.target(context), self._alpha(context)
+        p = factors.design_probability(side, alpha, target)
+        fractile = self.fractile or factors.CHARACTERISTIC_FRACTILE[side]
+        # The columns are the design value, the characteristic value and the median.
         wanted = np.stack(np.broadcast_arrays(p, fractile, 0.5), axis=1)
-        found = fractiles(cases, wanted, credible=[0], **self.options(context))
+        estimate = estimate_fractiles(problems, wanted, self.chosen_method(context), [0])
+        design, design_interval = estimate.values[:, 0], estimate.intervals[:, 0]
+        usual = self._characteristic(context, estimate, fractile)
+        nominal = self._nominal(context) if self.nominal else usual.value
+
+        gamma = factors.safety_factor(side, nominal, design)
+        interval = factors.safety_factor_interval(side, nominal, design_interval)
+        if not (self.nominal or usual.variable):  # Then the nominal value has a sampling error too.
+            own = np.log(usual.interval / nominal[:, None])
+            total = np.hypot(np.log(interval / gamma[:, None]), own)
+            interval = gamma[:, None] * np.exp(total * [-1, 1])
+        ends, errors = estimate.credible.ends[:, 0], estimate.credible.error[:, 0]
+        credible = factors.safety_factor_interval(side, nominal, ends)
+        credible_error = factors.errors_of_ends(side, nominal, ends, errors)
+
         warnings = self.target_warnings(context, self.of)
-        basis = f"the {percent(fractile)} fractile of {self.of}"
-        if declared:
-            variable, found.values[:, 1] = declared
-            found.intervals[:, 1] = found.values[:, 1:2]
-            fractile = characteristic.probability(variable, context)
-            basis = f"the declared characteristic value of {variable}"
-            basis = basis if str(self.of) == variable else f"{self.of} at {basis}"
-            if not self.nominal:
-                warnings += characteristic.ambiguities([variable], context, context.grid.points)
-        design, usual, median = found.values.T
-        nominal = self._nominal(context) if self.nominal else usual
-        gamma, interval, credible = (
-            factors.safety_factor(self.side, nominal, each[:, 0])
-            for each in (found.values, found.intervals, found.credible)
-        )
-        credible_error = factors.errors_of_ends(
-            self.side, nominal, found.credible[:, 0], found.credible_error[:, 0]
-        )
-        if not (self.nominal or declared):  # then the nominal value has a sampling error too
-            own = np.log(found.intervals[:, 1] / nominal[:, None])
-            interval = gamma[:, None] * np.exp(
-                np.hypot(np.log(interval / gamma[:, None]), own) * [-1, 1]
-            )
+        if usual.variable and not self.nominal:
+            warnings += characteristic.ambiguities([usual.variable], context, context.grid.points)
+        case_warnings = [[*own] for own in estimate.warnings]
         for i in np.flatnonzero(np.isfinite(design) & np.isnan(gamma)):
-            found.warnings[i].append(
-                f"No factor leads from the nominal value {nominal[i]:.4g} to the design value "
-                f"{design[i]:.4g}."
+            case_warnings[i].append(
+                WarningCode.NO_SAFETY_FACTOR(nominal=nominal[i], design=design[i])
             )
+
         unit = context.unit(self.of) or (self.nominal and context.unit(self.nominal))
         units = {"units": unit}
         values = xr.Dataset(
@@ -104,41 +118,49 @@ class SafetyFactor(Targeted):
                 "gamma_credible": (("case", "bound"), credible),
                 "gamma_credible_error": (("case", "bound"), credible_error),
                 "design_value": ("case", design, units),
-                "design_value_interval": (("case", "bound"), found.intervals[:, 0], units),
-                "characteristic_value": ("case", usual, units),
-                "characteristic_value_interval": (("case", "bound"), found.intervals[:, 1], units),
-                "median": ("case", median, units),
+                "design_value_interval": (("case", "bound"), design_interval, units),
+                "characteristic_value": ("case", usual.value, units),
+                "characteristic_value_interval": (("case", "bound"), usual.interval, units),
+                "median": ("case", estimate.values[:, 2], units),
                 "nominal": ("case", nominal, units),
                 "target_beta": ("case", target),
                 "alpha": ("case", np.abs(alpha)),
                 "design_probability": ("case", p),
-                "method": ("case", found.method[:, 0]),
-                "evaluations": ("case", found.evaluations),
-                "converged": ("case", found.converged & np.isfinite(gamma)),
+                "method": ("case", estimate.method[:, 0]),
+                "evaluations": ("case", estimate.evaluations),
+                "converged": ("case", estimate.converged & np.isfinite(gamma)),
             },
             BOUNDS,
-            {"of": str(self.of), "side": self.side, "fractile": fractile, "unit": unit},
-        ).assign_attrs(nominal_basis=str(self.nominal or basis))
-        shares = self._importance(context, p)
-        if cases.draws:
-            more = {t: self._design_with(context, t, wanted) for t in (*self.more_tests, math.inf)}
-            tests = factors.share_of_tests(median, design, more[math.inf])
-            shares = {group: each * (1 - tests) for group, each in shares.items()} | {
-                "tests": tests
-            }
-            values["gamma_with_more_tests"] = labelled(
-                "times",
-                {
-                    "unlimited" if t == math.inf else f"{t:g}": factors.safety_factor(
-                        self.side, nominal, x
-                    )
-                    for t, x in more.items()
-                },
-            )
+            {"of": str(self.of), "side": side, "fractile": usual.fractile, "unit": unit},
+        ).assign_attrs(nominal_basis=str(self.nominal or usual.description))
+
+        shares = self._shares(context, p)
+        if problems.posterior:
+            more = {t: self._design_value(context, t, wanted) for t in (*self.more_tests, math.inf)}
+            tests = factors.share_of_tests(estimate.values[:, 2], design, more[math.inf])
+            shares = {group: x * (1 - tests) for group, x in shares.items()} | {"tests": tests}
+            gammas = {_label(t): factors.safety_factor(side, nominal, x) for t, x in more.items()}
+            values["gamma_with_more_tests"] = labelled("times", gammas)
         values["shares"] = labelled("share", shares)
         details = {"profile": profiles(context, {"quantity": self.of})}
-        failures = Failures(*tails(cases, found.values[:, :1], p[:, None]), [self.of], context)
-        return Result(values, details, warnings, found.warnings, failures=failures)
+        tails = tail_problems(problems, design[:, None], p[:, None])
+        failures = Failures(*tails, [self.of], context)
+        return Result(values, details, warnings, case_warnings, failures=failures)
+
+    def _characteristic(
+        self, context: Context, estimate: FractileEstimate, fractile: float
+    ) -> _Characteristic:
+        """Return the value that the only variable declares, or else the sampled fractile."""
+        if self.fractile or not (declared := characteristic.declared(self.of, context)):
+            description = f"the {percent(fractile)} fractile of {self.of}"
+            value, interval = estimate.values[:, 1], estimate.intervals[:, 1]
+            return _Characteristic(value, interval, fractile, description)
+        variable, value = declared
+        description = f"the declared characteristic value of {variable}"
+        if str(self.of) != variable:
+            description = f"{self.of} at {description}"
+        fractile = characteristic.probability(variable, context)
+        return _Characteristic(value, np.stack([value, value], 1), fractile, description, variable)
 
     def _alpha(self, context: Context) -> np.ndarray:
         if self.alpha is None:
@@ -158,21 +180,27 @@ class SafetyFactor(Targeted):
                 raise InputError("is 0, so no factor can lead from it to the design value")
         return nominal
 
-    def _design_with(self, context: Context, times: float, p: np.ndarray) -> np.ndarray:
-        """The same samples serve, so that the change in γ is not lost in noise."""
-        cases = _with_tests(context, times).cases(self.of)
-        found = predictive_fractiles(cases, p, **self.options(context))
-        return np.where(found.converged, found.values[:, 0], np.nan)
+    def _design_value(self, context: Context, times: float, p: np.ndarray) -> np.ndarray:
+        """Return the design value with more tests, from the same samples so that noise cancels."""
+        problems = problems_of(_with_tests(context, times), self.of)
+        estimate = predictive_fractiles(problems, p, self.chosen_method(context))
+        return np.where(estimate.converged, estimate.values[:, 0], np.nan)
 
-    def _importance(self, context: Context, p: np.ndarray) -> dict[str, np.ndarray]:
+    def _shares(self, context: Context, p: np.ndarray) -> dict[str, np.ndarray]:
+        """Return the share of each group of variables, without any statistical uncertainty."""
         names = context.names
-        used = [name for name in names.sampled([self.of]) if name in names.uncertain]
-        cases = _with_tests(context, math.inf).cases(self.of)
-        none = dict.fromkeys(("material", "geometry", "model"), np.zeros(len(cases)))
-        return none | factors.importance(cases, ndtri(p), {n: _group(n, context) for n in used})
+        groups = {n: _group(n, context) for n in names.sampled([self.of]) if n in names.uncertain}
+        problems = problems_of(_with_tests(context, math.inf), self.of)
+        always = dict.fromkeys(("material", "geometry", "model"), np.zeros(len(problems)))
+        return always | factors.shares_of_groups(problems, ndtri(p), groups)
+
+
+def _label(times: float) -> str:
+    return "unlimited" if times == math.inf else f"{times:g}"
 
 
 def _with_tests(context: Context, times: float) -> Context:
+    """Return the study as it would be with so many times the tests in each calibration."""
     calibrated = {
         name: replace(each, predictive=each.predictive.with_more_tests(times))
         for name, each in context.calibrated.items()
@@ -181,7 +209,7 @@ def _with_tests(context: Context, times: float) -> Context:
 
 
 def _group(name: str, context: Context) -> str:
-    """As declared with `share`; or else by the variable's origin, unit or name."""
+    """Return a variable's group: as `share` declares it, or else by its origin, unit or name."""
     entry = context.names.uncertain[name]
     if entry.share:
         return entry.share

@@ -9,9 +9,12 @@ from reliab.results.datasets import of_indices
 from reliab.results.result import Result
 from reliab.study.context import Context
 from reliab.study.fields import Count, Expr
+from reliab.study.problems import problems_of
 
 
 class Sensitivity(Analysis):
+    """The Sobol indices of a quantity."""
+
     of: Expr = Field(description="The quantity.")
     samples: Count | None = Field(
         None, description="Each costs two evaluations, and one more for each variable."
@@ -22,8 +25,10 @@ class Sensitivity(Analysis):
             context.check_quantity(self.of)
 
     def run(self, context: Context) -> Result:
-        found = sobol_indices(context.cases(self.of), seed=context.seed, samples=self.samples)
+        indices = sobol_indices(
+            problems_of(context, self.of), seed=context.seed, samples=self.samples
+        )
         names, used = context.names, context.names.sampled([self.of])
         unused = [name for name in names.uncertain if name not in used]
-        values = of_indices(found, unused).assign_attrs(of=str(self.of))
-        return Result(values, case_warnings=found.warnings)
+        values = of_indices(indices, unused).assign_attrs(of=str(self.of))
+        return Result(values, case_warnings=indices.warnings)

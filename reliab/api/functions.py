@@ -1,26 +1,30 @@
-"""The methods on plain JAX functions, with no study file."""
+"""The reliability methods for plain JAX functions, with no study file."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import xarray as xr
+from jax import Array
 from jax.typing import ArrayLike
 
 from reliab.elementwise import elementwise, refuse_truth_value
 from reliab.errors import InputError, at, unknown
 from reliab.numerics import in_float64
 from reliab.probability import nataf
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.distribution import Distribution
 from reliab.probability.joint import Correlation, Joint, Values
-from reliab.probability.problem import Cases, Problem, every_combination
-from reliab.reliability.fractiles import fractiles as find_fractiles
-from reliab.reliability.fractiles import unstable_moments
-from reliab.reliability.posterior import assess
+from reliab.probability.point import every_combination
+from reliab.probability.problem import Problem
+from reliab.reliability.assessment import assess
+from reliab.reliability.estimate import CaseWarnings
+from reliab.reliability.fractiles import estimate_fractiles, moment_warnings
+from reliab.reliability.methods.registry import method_named
 from reliab.reliability.sensitivity import sobol_indices
+from reliab.reliability.settings import MethodSettings
 from reliab.results import datasets
 
 Variables = Mapping[str, Distribution | ArrayLike]
@@ -37,20 +41,21 @@ def failure_probability(
     target_cov: float | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """The probability that `limit_state(**variables)` is 0 or less.
+    """Return the probability that `limit_state(**variables)` is 0 or less.
 
     Args:
         limit_state: An elementwise JAX function of keyword arguments.
         variables: For each argument a `reliab.distribution`, a number, or a list to sweep over.
-        correlation: Pearson's, as `[("d", "As", 0.3)]`.
-        method: As in a study, like `samples` and `target_cov`.
+        correlation: Pearson's coefficients, as in `[("d", "As", 0.3)]`.
+        method: It has the same meaning as in a study, and so have `samples` and `target_cov`.
 
     Returns:
         What a study's `reliability` group holds. Read `converged` and the attribute `warnings`.
     """
-    cases, axes = _cases(limit_state, variables, correlation)
-    found = assess(cases, method, seed=seed, samples=samples, target_cov=target_cov)
-    return _finished(datasets.of_assessment(found), axes, found.estimate.warnings)
+    problems, axes = _problems(limit_state, variables, correlation)
+    chosen = method_named(method).using(MethodSettings.checked(seed, samples, target_cov))
+    assessment = assess(problems, chosen)
+    return _over_axes(datasets.of_assessment(assessment), axes, assessment.estimate.warnings)
 
 
 @in_float64
@@ -65,16 +70,15 @@ def fractiles(
     target_cov: float | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """The fractiles of `function(**variables)` at `p`. The rest is as in `failure_probability`."""
+    """Return the fractiles of `function(**variables)`, with options as in `failure_probability`."""
     levels = np.atleast_1d(np.asarray(p, float))
     if levels.ndim != 1 or not levels.size or not ((levels > 0) & (levels < 1)).all():
         raise InputError("must be probabilities between 0 and 1", "p")
-    cases, axes = _cases(function, variables, correlation)
-    found = find_fractiles(
-        cases, levels, method=method, seed=seed, samples=samples, target_cov=target_cov
-    )
-    notes = [*found.warnings, *unstable_moments(found, has_posterior=False)]
-    return _finished(datasets.of_fractiles(found, levels), axes, notes)
+    problems, axes = _problems(function, variables, correlation)
+    chosen = method_named(method).using(MethodSettings.checked(seed, samples, target_cov))
+    estimate = estimate_fractiles(problems, levels, chosen)
+    warnings = [*estimate.warnings, *moment_warnings(estimate, has_posterior=False)]
+    return _over_axes(datasets.of_fractiles(estimate, levels), axes, warnings)
 
 
 @in_float64
@@ -85,19 +89,19 @@ def sensitivity(
     samples: float | None = None,
     seed: int = 0,
 ) -> xr.Dataset:
-    """The Sobol indices of `function(**variables)`, whose variables are independent."""
-    cases, axes = _cases(function, variables, (), indicator=True)
-    found = sobol_indices(cases, seed=seed, samples=None if samples is None else int(samples))
-    return _finished(datasets.of_indices(found), axes, found.warnings)
+    """Return the Sobol indices of `function(**variables)`, whose variables are independent."""
+    problems, axes = _problems(function, variables, (), allows_truth_values=True)
+    indices = sobol_indices(problems, seed=seed, samples=None if samples is None else int(samples))
+    return _over_axes(datasets.of_indices(indices), axes, indices.warnings)
 
 
-def _cases(
+def _problems(
     function: Callable[..., ArrayLike],
     variables: Variables,
     correlation: Correlation,
-    indicator: bool = False,
-) -> tuple[Cases, dict[str, np.ndarray]]:
-    """With `indicator`, the function may return true or false, which count as 1 and 0."""
+    allows_truth_values: bool = False,
+) -> tuple[ProblemBatch, dict[str, np.ndarray]]:
+    """Return a problem for each combination of the listed values, and those lists by name."""
     accepted = inspect.signature(function).parameters
     if not any(each.kind is each.VAR_KEYWORD for each in accepted.values()):
         for name in variables.keys() - accepted.keys():
@@ -114,29 +118,33 @@ def _cases(
     axes = {name: values for name, values in numbers.items() if values.ndim}
     fixed = {name: float(values) for name, values in numbers.items() if not values.ndim}
 
-    def build(point: Values) -> Problem:
-        constants: dict[str, Any] = fixed | {name: point[name] for name in axes}
-
-        def value(x: Values) -> Any:
-            result = elementwise(function)(**x, **constants)
+    def problem_at(swept: Mapping[str, ArrayLike]) -> Problem:
+        def value(x: Values) -> Array:
+            result = elementwise(function)(**x, **fixed, **{name: swept[name] for name in axes})
             if jnp.shape(result) not in ((), jnp.shape(next(iter(x.values())))):
                 raise InputError("the function must return one number for each sample")
-            if not indicator:
+            if not allows_truth_values:
                 refuse_truth_value(result)
             return result
 
         return Problem(value, Joint.of(marginals, correlation))
 
-    cases = Cases(build, every_combination(axes))
     # FORM alone would pass single numbers, for which a mean over the samples goes unnoticed.
-    first = {name: column[0] for name, column in cases.points.items()}
-    jax.eval_shape(build(first).function, dict.fromkeys(marginals, np.ones(2)))
-    return cases, axes
+    first = problem_at({name: values[0] for name, values in axes.items()})
+    jax.eval_shape(first.function, dict.fromkeys(marginals, np.ones(2)))
+    return ProblemBatch.over(
+        every_combination(axes), lambda point: problem_at(point.constants)
+    ), axes
 
 
-def _finished(
-    values: xr.Dataset, axes: dict[str, np.ndarray], notes: list[list[str]]
+def _over_axes(
+    values: xr.Dataset, axes: dict[str, np.ndarray], warnings: CaseWarnings
 ) -> xr.Dataset:
+    """Return the results with a dimension for each list, and the warnings as attributes."""
     names = datasets.dimension_names(axes, [values])
-    result = datasets.unfolded(values, {names[name]: (each, None) for name, each in axes.items()})
-    return result.assign_attrs(warnings=list(dict.fromkeys(n for each in notes for n in each)))
+    result = datasets.unfolded(values, {names[name]: (x, None) for name, x in axes.items()})
+    distinct = dict.fromkeys(warning for case in warnings for warning in case)
+    return result.assign_attrs(
+        warnings=[str(warning) for warning in distinct],
+        warning_codes=[warning.code.label for warning in distinct],
+    )

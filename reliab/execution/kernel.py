@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import jax
 import numpy as np
@@ -12,7 +13,7 @@ from jaxtyping import PyTree
 from reliab.execution import devices
 from reliab.numerics import in_float64
 
-_CPU_OPTIONS: dict[str, str | int | bool] = {
+_CPU_OPTIONS: dict[str, Any] = {
     # LLVM stops at 256-bit vectors unless told; a processor without wider ones ignores this.
     "xla_cpu_prefer_vector_width": 512,
     # Each core has its own task. Splitting a chunk over threads as well halves the speed.

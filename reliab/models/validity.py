@@ -32,7 +32,9 @@ def checked(model: Model) -> Callable[..., Array]:
                 furthest = outside[
                     np.maximum(valid.lower - outside, outside - valid.upper).argmax()
                 ]
-                warning = WarningCode.CALL_OUTSIDE_VALIDITY(**_names(model, valid), value=furthest)
+                warning = WarningCode.CALL_OUTSIDE_VALIDITY(
+                    **named_range(model, valid), value=furthest
+                )
                 warnings.warn(str(warning), RuntimeWarning, stacklevel=2)
         return result
 
@@ -52,7 +54,7 @@ def _range_warning(
     values = _concrete_values(valid, arguments)
     if not (outside := _outside(valid, values)).size:
         return None
-    names, lowest, highest = _names(model, valid), outside.min(), outside.max()
+    names, lowest, highest = named_range(model, valid), outside.min(), outside.max()
     if values.size == 1:
         return WarningCode.CALL_OUTSIDE_VALIDITY(**names, value=lowest)
     counts = {"count": outside.size, "total": values.size}
@@ -63,7 +65,7 @@ def _range_warning(
     return WarningCode.TESTS_OUTSIDE_VALIDITY(**names, **counts, value=furthest)
 
 
-def _names(model: Model, valid: Range) -> dict[str, str]:
+def named_range(model: Model, valid: Range) -> dict[str, str]:
     """Return the values by which a warning names the model and the range."""
     note = f" {valid.note}" if valid.note else ""
     return {"model": model.name, "range": str(valid), "quantity": valid.name, "note": note}

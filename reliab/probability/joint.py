@@ -1,8 +1,8 @@
 """The joint distribution of a problem's inputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -10,129 +10,168 @@ import numpy as np
 from jax import Array
 from jax.scipy.linalg import solve_triangular
 from jax.typing import ArrayLike, DTypeLike
+from jaxtyping import Float, UInt32
 
 from reliab.probability import nataf, streams
 from reliab.probability.distribution import Distribution, traced
+from reliab.probability.layout import Input, Layout
+
+T = TypeVar("T")
+Key = TypeVar("Key", bound=str | Input)
 
 Values = Mapping[str, Array]
-Correlation = Sequence[tuple[str, str, Any]]
+Correlation = Sequence[tuple[str, str, ArrayLike]]
 
-_FEW = 24
+# Up to so many inputs are transformed one by one, which runs fastest. With hundreds, that would
+# take gigabytes to compile.
+_MOST_SEPARATE_INPUTS = 24
+# The correlation of up to so many inputs is written out, so that it fuses with the code around it.
+# The number of terms grows with the square.
+_MOST_WRITTEN_OUT = 8
 
 
 @dataclass(frozen=True)
 class Joint:
-    """Marginals joined by a normal copula, whose Cholesky `factor` covers `correlated`."""
+    """Marginal distributions that are joined by a normal copula.
+
+    Attributes:
+        marginals: The distribution of each input, by its name and in the order of the layout.
+        correlated: The names of the inputs that are correlated with some other.
+        factor: The lower Cholesky factor of their correlation in normal space.
+    """
 
     marginals: Mapping[str, Distribution]
+    layout: Layout
     correlated: tuple[str, ...] = ()
-    factor: Array | None = None
+    factor: Float[Array, "correlated correlated"] | None = None
 
     @classmethod
-    def of(cls, marginals: Mapping[str, Distribution], correlation: Correlation = ()) -> Self:
-        """From Pearson correlations; a pair with a name that is not here is marginalised out."""
-        pairs = [pair for pair in correlation if pair[0] in marginals and pair[1] in marginals]
-        return cls(marginals, *nataf.cholesky(marginals, pairs)) if pairs else cls(marginals)
+    def of(cls, marginals: Mapping[Key, Distribution], correlation: Correlation = ()) -> Self:
+        """Join some inputs. A plain name stands for a variable that is a single number.
+
+        The correlations are Pearson's. A pair that names an input which is not here is left out.
+        """
+        layout = Layout(tuple(key if isinstance(key, Input) else Input(key) for key in marginals))
+        named = dict(zip(layout.slices, marginals.values(), strict=True))
+        pairs = [pair for pair in correlation if pair[0] in named and pair[1] in named]
+        if not pairs:
+            return cls(named, layout)
+        correlated, factor = nataf.cholesky(named, pairs)
+        if any(each.shape and each.name in correlated for each in layout.inputs):
+            raise ValueError("only inputs that are single numbers can be correlated in pairs")
+        return cls(named, layout, correlated, factor)
 
     @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(self.marginals)
+    def correlated_coordinates(self) -> np.ndarray:
+        """The places in u of the correlated inputs."""
+        return np.array([self.layout.slices[name].start for name in self.correlated], int)
 
-    def from_normal(self, u: Array) -> dict[str, Array]:
-        """The inputs at independent standard normal coordinates, along the last axis of `u`."""
-        if len(self.marginals) > _FEW:
-            return self._from_normal_in_groups(u)
-        z = self._correlate({name: u[..., i] for i, name in enumerate(self.marginals)})
-        return {name: each.from_normal(z[name]) for name, each in self.marginals.items()}
+    def from_normal(self, u: Float[Array, "*samples dimension"]) -> dict[str, Array]:
+        """Return the inputs at independent standard normal coordinates."""
+        if len(self.marginals) > _MOST_SEPARATE_INPUTS:
+            return self._from_normal_by_family(u)
+        z = self._correlate(self.layout.split(u))
+        return {name: marginal.from_normal(z[name]) for name, marginal in self.marginals.items()}
 
-    def _from_normal_in_groups(self, u: Array) -> dict[str, Array]:
-        """Treat inputs of one family as a vector. One by one, they take gigabytes to compile."""
-        place = {name: i for i, name in enumerate(self.marginals)}
+    def importance(self, direction: Float[Array, " dimension"]) -> Float[Array, " dimension"]:
+        """Return a direction in u as a unit vector that does not depend on the inputs' order."""
         if self.factor is not None:
-            index = np.array([place[name] for name in self.correlated])
-            # XLA would multiply two constants while it compiles, which takes seconds.
-            factor = jax.lax.optimization_barrier(self.factor.T)
-            mixed = jnp.matmul(u[..., index], factor, precision="highest")
-            u = u.at[..., index].set(mixed)
-        groups: dict[Any, list[str]] = {}
-        for name, each in self.marginals.items():
-            leaves, form = jax.tree.flatten(each)
-            is_plain = all(np.ndim(leaf) == 0 for leaf in leaves)
-            groups.setdefault(form if is_plain else name, []).append(name)
-        found = {}
-        for names in groups.values():
-            if len(names) == 1:
-                found[names[0]] = self.marginals[names[0]].from_normal(u[..., place[names[0]]])
-                continue
-            stacked = jax.tree.map(_stacked, *(self.marginals[name] for name in names))
-            z = jnp.moveaxis(u[..., np.array([place[name] for name in names])], -1, 0)
-            x = jax.vmap(lambda each, row: each.from_normal(row))(stacked, z)
-            found |= dict(zip(names, jnp.unstack(jax.lax.optimization_barrier(x)), strict=True))
-        return {name: found[name] for name in self.marginals}
-
-    def importance(self, direction: Array) -> Array:
-        """A direction in u as a unit vector that does not depend on the order of the inputs."""
-        if self.factor is not None:
-            index = jnp.array([self.names.index(name) for name in self.correlated])
+            index = jnp.array(self.correlated_coordinates)
             part = solve_triangular(self.factor, direction[index], lower=True, trans="T")
             direction = direction.at[index].set(part)
         return direction / jnp.linalg.norm(direction)
 
     def for_sampling(self, dtype: DTypeLike = float) -> Self:
-        """The same distribution, in the form that is fastest in a loop. Good to |u| = 8."""
+        """Return the same distribution in the form that is fastest in a loop, up to |u| = 8."""
         marginals = {
-            name: each if self._is_direct(name) else each.for_sampling()
-            for name, each in self.marginals.items()
+            name: cast(marginal if self._is_direct(name) else marginal.for_sampling(), dtype)
+            for name, marginal in self.marginals.items()
         }
-        marginals = {name: cast(each, dtype) for name, each in marginals.items()}
         return replace(self, marginals=marginals, factor=cast(self.factor, dtype))
 
-    def sample(self, keys: Array, start: ArrayLike, size: int, dtype: DTypeLike) -> Values:
-        """The samples at `streams.positions(start, size)`; `keys` has a row for each input."""
-        direct = [name for name in self.marginals if self._is_direct(name)]
-        others = [name for name in self.marginals if name not in direct]
+    def sample(
+        self, keys: UInt32[Array, "dimension 2"], start: ArrayLike, size: int, dtype: DTypeLike
+    ) -> Values:
+        """Return the samples at `streams.positions(start, size)`."""
 
-        def draw(generate: Any, names: list[str]) -> dict[str, Array]:
-            if not names:
+        def draw(generate: Callable[..., Array], inputs: list[Input]) -> dict[str, Array]:
+            if not inputs:
                 return {}
-            drawn = generate(keys[jnp.array([self.names.index(n) for n in names])], start, size)
-            return {name: drawn[i].astype(dtype) for i, name in enumerate(names)}
+            every = np.arange(self.layout.dimension)
+            coordinates = np.concatenate([every[self.layout.slices[each.name]] for each in inputs])
+            drawn, own = generate(keys[jnp.array(coordinates)], start, size), Layout(tuple(inputs))
+            return {each.name: _rows_of(drawn, own, each).astype(dtype) for each in inputs}
 
+        direct = [each for each in self.layout.inputs if self._is_direct(each.name)]
+        others = [each for each in self.layout.inputs if not self._is_direct(each.name)]
         e = draw(streams.exponentials, direct)
         z = self._correlate(draw(streams.normals, others))
         return {
-            name: each.from_exponential(e[name]) if name in e else each.from_normal(z[name])
-            for name, each in self.marginals.items()
+            name: marginal.from_exponential(e[name]) if name in e else marginal.from_normal(z[name])
+            for name, marginal in self.marginals.items()
         }
 
     def _is_direct(self, name: str) -> bool:
+        """Return whether an input is sampled from an exponential number, with no normal one."""
         return self.marginals[name].samples_from_exponential and name not in self.correlated
 
     def _correlate(self, u: dict[str, Array]) -> dict[str, Array]:
         if self.factor is None:
             return u
         names = self.correlated
-        if len(names) > 8:
-            mixed = jnp.tensordot(
-                self.factor, jnp.stack([u[n] for n in names]), 1, precision="highest"
-            )
+        if len(names) > _MOST_WRITTEN_OUT:
+            stacked = jnp.stack([u[name] for name in names])
+            mixed = jnp.tensordot(self.factor, stacked, 1, precision="highest")
             return u | dict(zip(names, mixed, strict=True))
-        # Written out, a small product fuses with the code around it.
         z = dict(u)
         for i, name in enumerate(names):
             terms = [self.factor[i, j] * u[names[j]] for j in range(i + 1)]
             z[name] = sum(terms[1:], terms[0])
         return z
 
+    def _from_normal_by_family(self, u: Array) -> dict[str, Array]:
+        """Transform the inputs of each family as one vector, and never take u apart."""
+        if self.factor is not None:
+            index = self.correlated_coordinates
+            # XLA would multiply two constants while it compiles, which takes seconds.
+            factor = jax.lax.optimization_barrier(self.factor.T)
+            u = u.at[..., index].set(jnp.matmul(u[..., index], factor, precision="highest"))
+        families: dict[Hashable, list[Input]] = {}
+        for each in self.layout.inputs:
+            leaves, family = jax.tree.flatten(self.marginals[each.name])
+            is_scalar = not each.shape and all(np.ndim(leaf) == 0 for leaf in leaves)
+            families.setdefault(family if is_scalar else each.name, []).append(each)
+        values = {}
+        for first, *others in families.values():
+            if not others:
+                z = self.layout.part(u, first)
+                values[first.name] = self.marginals[first.name].from_normal(z)
+                continue
+            names = [each.name for each in (first, *others)]
+            stacked = jax.tree.map(_stacked, *(self.marginals[name] for name in names))
+            places = np.array([self.layout.slices[name].start for name in names])
+            z = jnp.moveaxis(u[..., places], -1, 0)
+            x = jax.vmap(lambda marginal, row: marginal.from_normal(row))(stacked, z)
+            values |= dict(zip(names, jnp.unstack(jax.lax.optimization_barrier(x)), strict=True))
+        return {name: values[name] for name in self.marginals}
 
-def _stacked(*leaves: Any) -> Any:
-    return (jnp if traced(leaves) else np).stack(leaves)
+
+def _rows_of(drawn: Float[Array, "dimension 2 half"], layout: Layout, of: Input) -> Array:
+    """Return one input's random numbers, with its own axes after those of the samples."""
+    place = layout.slices[of.name]
+    if not of.shape:
+        return drawn[place.start]
+    return jnp.moveaxis(drawn[place], 0, -1).reshape(*drawn.shape[1:], *of.shape)
 
 
-def cast(tree: Any, dtype: DTypeLike) -> Any:
-    """The tree with its floating-point leaves in the given precision."""
+def _stacked(*leaves: Array) -> Array | np.ndarray:
+    return jnp.stack(leaves) if traced(leaves) else np.stack(leaves)
 
-    def leaf(x: Any) -> Any:
+
+def cast(tree: T, dtype: DTypeLike) -> T:
+    """Return the pytree with its floating-point leaves in the given precision."""
+
+    def converted(x: ArrayLike) -> ArrayLike:
         return jnp.asarray(x, dtype) if jnp.issubdtype(jnp.result_type(x), jnp.floating) else x
 
-    return jax.tree.map(leaf, tree)
+    return jax.tree.map(converted, tree)

@@ -1,1 +1,1 @@
-"""Failure probabilities, fractiles and sensitivities of plain JAX functions."""
+"""Failure probabilities, fractiles and sensitivities of a batch of problems."""

@@ -1,55 +1,62 @@
 """The 95 % credible interval of a result over posterior draws, and the error of its ends."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from jaxtyping import Float
 
-from reliab.probability.problem import Cases
-from reliab.reliability.estimate import Z95
+from reliab.probability.batch import ProblemBatch, Rows
+from reliab.reliability.intervals import TAILS, Z95
 
-TAILS = np.array([0.025, 0.975])
 SAMPLED_DRAWS = 256
-"""The draws that are used where each needs a sampling run of its own."""
+"""The draws that are used where each needs a sampling run of its own. Six lie beyond each end."""
 
 BATCHES = 8
-"""Runs of consecutive draws, each a fair sample. Their differences show the error of the ends."""
+"""The draws are cut into so many runs. Each is a fair sample, so their scatter shows the error."""
 
-Accurate = Callable[[Cases, np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""From some conditional cases and the case of each, their sampled values and 95 % errors."""
+MOST_MISSING_SHARE = 0.005
+"""So many draws may have no answer. That is a fifth of the share beyond an end of the interval."""
+
+# FORM ranks the draws wrongly if its error differs among neighbours by this share of the interval.
+_MOST_DISORDER = 0.25
+
+Accurate = Callable[[ProblemBatch, Rows], tuple[np.ndarray, np.ndarray]]
+"""Gives sampled values and their 95 % errors, from conditional cases and the case of each."""
 
 
 class Credible(NamedTuple):
-    """Both arrays have the two ends along their last axis.
+    """A credible interval.
 
     Attributes:
         error: Half the width of the 95 % interval of each end's numerical error.
     """
 
-    ends: np.ndarray
-    error: np.ndarray
+    ends: Float[np.ndarray, "*cases 2"]
+    error: Float[np.ndarray, "*cases 2"]
 
-
-def unknown(*shape: int) -> Credible:
-    return Credible(*np.full((2, *shape, 2), np.nan))
+    @classmethod
+    def unknown(cls, *shape: int) -> Self:
+        """Return intervals that are NaN."""
+        return cls(*np.full((2, *shape, 2), np.nan))
 
 
 def over_draws(
-    values: np.ndarray,
+    values: Float[np.ndarray, " draws"],
     effective_draws: float,
-    errors: np.ndarray | None = None,
-    weights: np.ndarray | None = None,
+    errors: Float[np.ndarray, " draws"] | None = None,
+    weights: Float[np.ndarray, " draws"] | None = None,
 ) -> Credible:
-    """The interval of one result from its value under each draw; unknown if any value is NaN.
+    """Return the interval of one result from its value under each draw. A NaN makes it unknown.
 
     Args:
         errors: The 95 % error of each value. The draws share their random numbers, so this error
             does not average out.
-        weights: Of the draws, where an observation has made some more likely than others.
+        weights: These are for evidence that has made some draws more likely than others.
     """
     weights = np.ones(len(values)) if weights is None else weights
     if np.isnan(values[weights > 0]).any():
-        return unknown()
+        return Credible.unknown()
     order = np.argsort(values)
     order = order[weights[order] > 0]
     total = np.cumsum(weights[order]) / weights.sum()
@@ -61,46 +68,54 @@ def over_draws(
     beyond = weights * ((values <= ends[:, None]) - TAILS[:, None]) / weights.sum()
     sums = np.array([part.sum(axis=1) for part in np.array_split(beyond, BATCHES, axis=1)])
     variance = np.maximum(BATCHES * sums.var(axis=0, ddof=1), TAILS.prod() / effective_draws)
-    reach = np.maximum(Z95 * np.sqrt(variance), 1 / len(order))
+    p_error = np.maximum(Z95 * np.sqrt(variance), 1 / len(order))
     with np.errstate(invalid="ignore"):
-        error = (values[draw_at(TAILS + reach)] - values[draw_at(TAILS - reach)]) / 2
+        error = (values[draw_at(TAILS + p_error)] - values[draw_at(TAILS - p_error)]) / 2
     return Credible(ends, error if errors is None else np.hypot(error, errors[draw_at(TAILS)]))
 
 
-def credible_interval(cases: Cases, rough: np.ndarray, accurate: Accurate | None) -> Credible:
-    """The interval of a quantity for each case.
+def credible_interval(
+    problems: ProblemBatch, rough: Float[np.ndarray, "cases draws"], accurate: Accurate | None
+) -> Credible:
+    """Return the interval of a quantity for each case.
 
     Args:
-        rough: Its first-order value, (cases, draws). It ranks the draws.
-        accurate: This corrects the first order at the draws next to each end of the interval.
+        rough: The quantity's first-order value, which ranks the draws.
+        accurate: It corrects the first order at the draws next to each end. Where the first order
+            fails, it gives the whole interval from fewer draws.
     """
-    found, known = unknown(len(cases)), ~np.isnan(rough)
-    failed = known.mean(axis=1) < 0.995
-    for i in np.flatnonzero(~failed):
-        found.ends[i], found.error[i] = over_draws(rough[i, known[i]], cases.effective_draws)
+    credible, is_known = Credible.unknown(len(problems)), ~np.isnan(rough)
+    effective_draws = problems.posterior.effective_draws
+    fails = is_known.mean(axis=1) < 1 - MOST_MISSING_SHARE
+    for row in np.flatnonzero(~fails):
+        credible.ends[row], credible.error[row] = over_draws(
+            rough[row, is_known[row]], effective_draws
+        )
     if accurate is None:
-        return found
-    if (rows := np.flatnonzero(~failed)).size:
-        ranks = np.ceil(TAILS * known[rows].sum(axis=1, keepdims=True)).astype(int) - 1
-        near = (ranks[..., None] + np.arange(-1, 2)).reshape(len(rows), -1)
-        draws = np.take_along_axis(np.argsort(rough[rows]), near.clip(0, rough.shape[1] - 1), 1)
-        values, errors = accurate(cases.take(rows).per_draw(draws), np.repeat(rows, near.shape[1]))
+        return credible
+    if (rows := np.flatnonzero(~fails)).size:
+        correction, error, disorder = _correction(problems, rows, rough[rows], accurate)
         with np.errstate(invalid="ignore"):
-            change = values - np.take_along_axis(rough[rows], draws, 1).ravel()
-            change, errors = (each.reshape(len(rows), 2, -1) for each in (change, errors))
-            # Neighbours that change unlike each other show that the first order ranks them wrongly.
-            disorder = np.ptp(change, axis=2)
-            found.ends[rows] += change.mean(axis=2)
-            found.error[rows] = np.hypot(found.error[rows], np.maximum(errors.mean(2), disorder))
-            failed[rows] = disorder.max(axis=1) > 0.25 * np.diff(found.ends[rows], axis=1)[:, 0]
-    if (rows := np.flatnonzero(failed)).size:
-        draws = np.arange(min(SAMPLED_DRAWS, cases.draws))
-        sampled = accurate(cases.take(rows).per_draw(draws), np.repeat(rows, len(draws)))
-        for i, values, errors in zip(rows, *np.reshape(sampled, (2, len(rows), -1)), strict=True):
-            found.ends[i], found.error[i] = over_draws(values, cases.effective_draws, errors)
-    return found
+            credible.ends[rows] += correction
+            credible.error[rows] = np.hypot(credible.error[rows], np.maximum(error, disorder))
+            width = np.diff(credible.ends[rows], axis=1)[:, 0]
+            fails[rows] = disorder.max(axis=1) > _MOST_DISORDER * width
+    if (rows := np.flatnonzero(fails)).size:
+        draws = np.arange(min(SAMPLED_DRAWS, problems.posterior.draws))
+        sampled = accurate(problems.take(rows).per_draw(draws), np.repeat(rows, len(draws)))
+        for row, values, errors in zip(rows, *np.reshape(sampled, (2, len(rows), -1)), strict=True):
+            credible.ends[row], credible.error[row] = over_draws(values, effective_draws, errors)
+    return credible
 
 
-def half_width(intervals: np.ndarray) -> np.ndarray:
+def _correction(
+    problems: ProblemBatch, rows: Rows, rough: Float[np.ndarray, "rows draws"], accurate: Accurate
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Sample three draws at each end, and return the mean change, its error and its range."""
+    ranks = np.ceil(TAILS * (~np.isnan(rough)).sum(axis=1, keepdims=True)).astype(int) - 1
+    near = (ranks[..., None] + np.arange(-1, 2)).reshape(len(rows), -1)
+    draws = np.take_along_axis(np.argsort(rough), near.clip(0, rough.shape[1] - 1), 1)
+    values, errors = accurate(problems.take(rows).per_draw(draws), np.repeat(rows, near.shape[1]))
     with np.errstate(invalid="ignore"):
-        return np.abs(intervals[..., 1] - intervals[..., 0]) / 2
+        change = (values - np.take_along_axis(rough, draws, 1).ravel()).reshape(len(rows), 2, -1)
+        return change.mean(axis=2), errors.reshape(change.shape).mean(2), np.ptp(change, axis=2)

@@ -1,189 +1,146 @@
-"""Reliability with a posterior: the predictive Pf, and the credible interval of β."""
+"""Averaging over a posterior: Pf under each draw, its mean, and the error that the draws leave."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
+from jaxtyping import Float
+from numpy.typing import ArrayLike
 
-from reliab.numerics import in_float64
-from reliab.probability.problem import Cases
+from reliab.probability.batch import ProblemBatch
+from reliab.probability.posterior import Posterior
 from reliab.probability.streams import Seed
-from reliab.reliability import ledger, points
-from reliab.reliability.credible import (
-    SAMPLED_DRAWS,
-    Credible,
-    credible_interval,
-    half_width,
-    unknown,
-)
-from reliab.reliability.estimate import Z95, Estimate
-from reliab.reliability.methods.form import form
-from reliab.reliability.methods.registry import estimate
-from reliab.reliability.profile import undefined_share
+from reliab.reliability.credible import MOST_MISSING_SHARE, SAMPLED_DRAWS
+from reliab.reliability.estimate import CaseWarnings, Estimate
+from reliab.reliability.intervals import Z95
+from reliab.reliability.method import Method
+from reliab.reliability.methods import auto, form
+from reliab.reliability.settings import MethodSettings
+from reliab.warning_codes._reliability import WarningCode
 
-_MOST_PROBLEMS = 2**21  # cases × draws
-_FEWEST_THAT_COUNT = 10
+# FORM solves at most so many pairs of a case and a draw, which takes minutes. The draws of a closed
+# form are evenly spread, so far fewer do.
+_MOST_PAIRS, _MOST_PAIRS_OF_CLOSED_FORM = 2**21, 2**13
+_FEWEST_CARRYING_DRAWS = 10  # A mean that rests on fewer has no reliable standard error.
+_CHECKED_FRACTILES = np.array([0.02, 0.5, 0.98])  # These draws get FORM's full search.
+_MISSED_BETA = 0.01  # A full search that lowers β by more has found another design point.
+_ROUGH_COV = 0.2  # This is enough for a Pf that only serves to state an error.
+
+_ByDraw = Float[np.ndarray, "cases draws"]
 
 
-@dataclass(frozen=True)
-class Assessment:
-    """An estimate, with the credible interval of β for each case; NaN without a posterior.
+class DrawError(NamedTuple):
+    """The CoV that a finite number of draws leaves in a mean, and a warning where it is unsure."""
 
-    Attributes:
-        failures: The limit states whose failures decide the estimate.
+    cov: Float[np.ndarray, " cases"]
+    warnings: CaseWarnings
+
+    def added_to(self, estimate: Estimate) -> Estimate:
+        """Return the estimate with this error and these warnings."""
+        return estimate.widened(np.outer(self.cov, [Z95, Z95])).with_warnings(self.warnings)
+
+
+def predictive(problems: ProblemBatch, method: Method) -> Estimate:
+    """Return Pf, averaged over the posterior if there is one.
+
+    To a sampling method the posterior is just further inputs. An approximation cannot choose among
+    draws, so it solves each one.
     """
-
-    estimate: Estimate
-    credible: Credible
-    failures: Cases
-
-    @property
-    def beta_credible(self) -> np.ndarray:
-        return self.credible.ends
+    if method.is_sampling or not problems.posterior.is_sampled:
+        return method.estimate(problems)
+    each_draw = by_draw(problems, method)
+    order = np.argsort(each_draw.pf.reshape(len(problems), -1), axis=1)
+    central = problems.per_draw(order[:, [order.shape[1] // 2]])
+    return _averaged(each_draw, method.using(MethodSettings()).estimate(central))
 
 
-@in_float64
-def assess(cases: Cases, method: str = "auto", **options: Any) -> Assessment:
-    """`estimate`, with whatever a posterior adds to it. The options are those of `estimate`."""
-    result, seed = predictive(cases, method, **options), options.get("seed", 0)
-    analytic, exact = method in ("form", "sorm"), np.isinf(cases.effective_draws)
-    if analytic:
-        _distrust_undefined(cases, result)
-    if not cases.draws:
-        return Assessment(result, unknown(len(cases)), cases)
-    pf = by_draw(cases, method).pf.reshape(len(cases), -1)
-    if not exact:
-        result = with_draw_error(result, reliable(cases, pf, seed), cases)
-    if not varies_within_draw(cases):  # each draw then fails or does not, and has no β
-        return Assessment(result, unknown(len(cases)), cases)
+def by_draw(problems: ProblemBatch, method: Method = form.METHOD) -> Estimate:
+    """Return an approximation for each pair of a case and a usable draw.
 
-    def sampled_beta(chosen: Cases, _: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        found = estimate(chosen, "importance", seed=seed, target_cov=0.02)
-        return np.where(found.converged, found.beta, np.nan), half_width(found.beta_interval)
-
-    credible = credible_interval(cases, -ndtri(pf), None if analytic else sampled_beta)
-    for i in np.flatnonzero(np.isnan(credible.ends).any(axis=1) & result.converged):
-        result.warnings[i].append("β has no credible interval: some draws gave no answer.")
-    return Assessment(result, credible, cases)
-
-
-def varies_within_draw(cases: Cases) -> bool:
-    """Whether anything is still random once the posterior's parameters are fixed."""
-    return bool(cases.per_draw(np.arange(1)).names)
-
-
-def _distrust_undefined(cases: Cases, result: Estimate) -> None:
-    """A search sees only its own path, and would say nothing of NaN elsewhere."""
-    for count, (row, (share, u)) in enumerate(undefined_share(cases).items()):
-        example = f", for example at {points.describe(cases, row, u)}" if count < 20 else ""
-        cause = f"The expression is NaN for about {100 * share:.2g} % of the samples{example}"
-        ledger.distrust(result, row, f"{cause}; {result.method[row]} takes no account of that.")
-
-
-def predictive(cases: Cases, method: str, **options: Any) -> Estimate:
-    """`estimate`; but FORM and SORM cannot choose among draws, so they solve each one."""
-    if method not in ("form", "sorm") or np.isinf(cases.effective_draws):
-        return estimate(cases, method, **options)
-    each = by_draw(cases, method)
-    order = np.argsort(each.pf.reshape(len(cases), -1), axis=1)
-    return _averaged(each, estimate(cases.per_draw(order[:, [order.shape[1] // 2]]), method))
-
-
-def by_draw(cases: Cases, method: str = "form") -> Estimate:
-    """FORM's or SORM's result under each usable draw, case by case."""
-    draws = usable_draws(cases)
-    each = cases.per_draw(draws)
-    if method == "sorm" or not each.names:
-        return estimate(each, "sorm")
-    found = form(each, starts=1)
+    A sampling method would take too long, so FORM stands in for it.
+    """
+    draws = usable_draws(problems)
+    pairs = problems.per_draw(draws)
+    method = form.METHOD if method.is_sampling else method.using(MethodSettings())
+    if method != form.METHOD or not pairs.dimension:
+        return method.estimate(pairs)
+    quick = form.with_starts(pairs, 1)
     # One search from the origin can miss the nearest design point. Some draws show whether it does.
-    beta = found.beta.reshape(len(cases), -1)
-    chosen = np.argsort(beta, axis=1)[:, (np.array([0.02, 0.5, 0.98]) * len(draws)).astype(int)]
-    nearest = form(cases.per_draw(draws[chosen])).beta.reshape(chosen.shape)
-    missed = nearest < np.nan_to_num(np.take_along_axis(beta, chosen, 1), nan=np.inf) - 0.01
-    return form(each) if missed.any() else found
-
-
-def usable_draws(cases: Cases) -> np.ndarray:
-    """All of them, but for a long sweep. An exact posterior's are evenly spread, so fewer do."""
-    most = _MOST_PROBLEMS >> (8 if np.isinf(cases.effective_draws) else 0)
-    return np.arange(min(cases.draws, max(most // len(cases), SAMPLED_DRAWS)))
-
-
-def reliable(cases: Cases, pf: np.ndarray, seed: Seed) -> np.ndarray:
-    """FORM's Pf for each draw, or sampled ones where FORM often has none."""
-    if (np.isnan(pf).mean(axis=1) <= 0.005).all():
-        return np.nan_to_num(pf)
-    each = cases.per_draw(np.arange(min(SAMPLED_DRAWS, cases.draws)))
-    return estimate(each, seed=seed, target_cov=0.2).pf.reshape(len(cases), -1)
-
-
-def draw_error(
-    terms: np.ndarray, cases: Cases, stands_for: Any = 1.0
-) -> tuple[np.ndarray, list[list[str]]]:
-    """The CoV that a finite number of draws leaves in the mean of `terms`, (cases, draws).
-
-    Also a warning for each case in which a few draws carry that mean. `stands_for` is the
-    number of draws that each term represents.
-    """
-    weights = np.broadcast_to(stands_for, terms.shape)
-    with np.errstate(all="ignore"):
-        carrying = (weights * terms).sum(axis=1) ** 2 / (weights * terms**2).sum(axis=1)
-        cov = np.sqrt(np.maximum(weights.sum(axis=1) / carrying - 1, 0) / cases.effective_draws)
-    warnings = [
-        [
-            f"About {count:.0f} of the posterior's draws carry this result, so it "
-            "may be far too favourable. Take more draws, or add tests or prior information."
-        ]
-        if count < _FEWEST_THAT_COUNT
-        else []
-        for count in carrying
-    ]
-    return np.nan_to_num(cov), warnings
-
-
-def with_draw_error(
-    result: Estimate, terms: np.ndarray, cases: Cases, stands_for: Any = 1.0
-) -> Estimate:
-    cov, dominated = draw_error(terms, cases, stands_for)
-    return replace(
-        widened(result, np.outer(cov, [Z95, Z95])),
-        converged=result.converged & np.array([not each for each in dominated]),
-        warnings=[[*a, *b] for a, b in zip(result.warnings, dominated, strict=True)],
+    beta = quick.beta.reshape(len(problems), -1)
+    checked = np.argsort(beta, axis=1)[:, (_CHECKED_FRACTILES * len(draws)).astype(int)]
+    nearest = form.solve(problems.per_draw(draws[checked]), MethodSettings()).beta.reshape(
+        checked.shape
+    )
+    quick_beta = np.nan_to_num(np.take_along_axis(beta, checked, 1), nan=np.inf)
+    return (
+        form.solve(pairs, MethodSettings())
+        if (nearest < quick_beta - _MISSED_BETA).any()
+        else quick
     )
 
 
-def widened(result: Estimate, reach: np.ndarray) -> Estimate:
-    """With an independent error, which reaches so far below and above ln Pf."""
-    pf = result.pf[:, None]
+def usable_draws(problems: ProblemBatch) -> np.ndarray:
+    """Return the numbers of all draws, or of the first ones for a long sweep."""
+    posterior = problems.posterior
+    most = _MOST_PAIRS if posterior.is_sampled else _MOST_PAIRS_OF_CLOSED_FORM
+    return np.arange(min(posterior.draws, max(most // len(problems), SAMPLED_DRAWS)))
+
+
+def varies_within_draw(problems: ProblemBatch) -> bool:
+    """Return whether anything is still random once the posterior's parameters are fixed."""
+    return problems.per_draw(np.arange(1)).dimension > 0
+
+
+def error_of_mean_pf(problems: ProblemBatch, form_pf: _ByDraw, seed: Seed) -> DrawError:
+    """Return the draws' error from FORM's Pf under each, or by sampling if FORM often has none."""
+    if (np.isnan(form_pf).mean(axis=1) <= MOST_MISSING_SHARE).all():
+        return draw_error(np.nan_to_num(form_pf), problems.posterior)
+    pairs = problems.per_draw(np.arange(min(SAMPLED_DRAWS, problems.posterior.draws)))
+    sampled = auto.METHOD.using(MethodSettings(seed, target_cov=_ROUGH_COV)).estimate(pairs)
+    return draw_error(sampled.pf.reshape(len(problems), -1), problems.posterior)
+
+
+def draw_error(terms: _ByDraw, posterior: Posterior, weights: ArrayLike = 1.0) -> DrawError:
+    """Return the error of the mean of `terms`. Each term stands for `weights` draws."""
+    weights = np.broadcast_to(weights, terms.shape)
     with np.errstate(all="ignore"):
-        total = np.hypot(np.log(result.interval / pf), reach)
-        interval = np.where(pf > 0, np.minimum(pf * np.exp(total * [-1, 1]), 1), result.interval)
-    return replace(result, interval=interval, cov=np.hypot(result.cov, reach.mean(axis=1) / Z95))
+        carrying = (weights * terms).sum(axis=1) ** 2 / (weights * terms**2).sum(axis=1)
+        cov = np.sqrt(np.maximum(weights.sum(axis=1) / carrying - 1, 0) / posterior.effective_draws)
+    warnings = [
+        [WarningCode.FEW_DRAWS_CARRY_RESULT(draws=count)] if count < _FEWEST_CARRYING_DRAWS else []
+        for count in carrying
+    ]
+    return DrawError(np.nan_to_num(cov), warnings)
 
 
-def _averaged(each: Estimate, central: Estimate) -> Estimate:
-    """The mean Pf over draws, with design points weighted by Pf. `central` had the full checks."""
-    n = len(central.pf)
-    pf = each.pf.reshape(n, -1)
+def _averaged(each_draw: Estimate, central: Estimate) -> Estimate:
+    """Return the mean Pf, with design points weighted by Pf. `central` has had the full checks."""
+    cases = len(central)
+    pf = each_draw.pf.reshape(cases, -1)
 
     def mean(values: np.ndarray) -> np.ndarray:
+        """Average each case over its draws. The values may have further axes."""
+        by_case = values.T.reshape(*values.T.shape[:-1], cases, -1)
         with np.errstate(invalid="ignore"):
-            return (values.reshape(n, -1) * pf).sum(axis=1) / pf.sum(axis=1)
+            return (np.ascontiguousarray(by_case * pf).sum(axis=-1) / pf.sum(axis=1)).T
 
-    alpha = {name: mean(values) for name, values in each.alpha.items()}
-    length = np.sqrt(sum(values**2 for values in alpha.values()))
-    lost = np.isnan(pf).sum(axis=1)
+    design_point = None
+    if each := each_draw.design_point:
+        alpha = mean(each.alpha)
+        none = [WarningCode.NO_DESIGN_POINT()] * cases
+        design_point = replace(
+            each,
+            variables={name: mean(values) for name, values in each.variables.items()},
+            alpha=alpha / np.sqrt(sum(alpha.T**2))[:, None],
+            doubts=central.design_point.doubts if central.design_point else none,
+        )
+    missing = [
+        [WarningCode.DRAWS_WITHOUT_DESIGN_POINT(draws=count)] if count else []
+        for count in np.isnan(pf).sum(axis=1)
+    ]
     return replace(
-        central,
+        central.with_warnings(missing),
         pf=pf.mean(axis=1),
-        evaluations=central.evaluations + each.evaluations.reshape(n, -1).sum(axis=1),
-        converged=central.converged & (lost == 0),
-        warnings=[
-            [*notes, *([f"No design point for {count} draws. Use method: auto."] if count else [])]
-            for notes, count in zip(central.warnings, lost, strict=True)
-        ],
-        design_point={name: mean(values) for name, values in each.design_point.items()},
-        alpha={name: values / length for name, values in alpha.items()},
+        evaluations=central.evaluations + each_draw.evaluations.reshape(cases, -1).sum(axis=1),
+        design_point=design_point,
     )

@@ -1,163 +1,189 @@
 """Sobol' indices: how much of a function's variance each variable accounts for.
 
-First-order indices use the estimator of Saltelli and others (2010), total ones that of Jansen
+First-order indices use the estimator of Saltelli and others (2010), and total ones that of Jansen
 (1999). The intervals come from a jackknife over independent copies of a Sobol' sequence.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jaxtyping import Bool, Float, Int
 from scipy.special import stdtrit
 
 from reliab.errors import InputError
 from reliab.execution import monitor
 from reliab.numerics import in_float64
-from reliab.probability.problem import Cases, Problem
-from reliab.probability.streams import Seed
-from reliab.reliability import points, sobol
+from reliab.probability.batch import ProblemBatch
+from reliab.probability.problem import Problem
+from reliab.probability.streams import Seed, host_normal
+from reliab.reliability.estimate import CaseWarnings, converged_cases
+from reliab.reliability.intervals import TAILS
+from reliab.reliability.sampling import evaluation, sobol_sequence
+from reliab.reliability.sampling.evaluation import BLOCK
+from reliab.reliability.sampling.sobol_sequence import COPIES
+from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
-DEFAULT_SAMPLES = 2**15
-_COPIES = 32
-_UNSTEADY = 0.05  # the variance's own CoV
-_WIDEST = 0.2  # an index's interval
+_DEFAULT_SAMPLES = 2**15  # These give the indices of a smooth function to 0.01 or better.
+_MOST_VARIANCE_COV = 0.05  # A variance that is less sure rests on a few extreme samples.
+_WIDEST_INTERVAL = 0.2  # With a wider interval, an index no longer ranks its variable.
+# A function is only rounding noise if a step this small changes it by a tenth of its scatter, at
+# more than a few samples. A real jump would change only a sample or two.
+_TINY_STEP, _NOISE_SHARE_OF_VARIANCE, _MOST_JUMPS = 1e-7, 0.01, 4
 
 
 @dataclass(frozen=True)
-class Sensitivity:
-    """Every array has a row for each case; an interval is 95 %, along the last axis.
+class SobolIndices:
+    """The indices of each case by variable, with their 95 % intervals.
 
-    The indices are by variable. Correlated variables count as one, named like `d+As`. An
-    estimate near 0 or 1 may lie just outside [0, 1].
+    Correlated variables count as one, named like `d+As`. An estimate near 0 or 1 may lie just
+    outside [0, 1].
     """
 
-    first_order: dict[str, np.ndarray]
-    first_order_interval: dict[str, np.ndarray]
-    total: dict[str, np.ndarray]
-    total_interval: dict[str, np.ndarray]
-    mean: np.ndarray
-    variance: np.ndarray
-    evaluations: np.ndarray
-    converged: np.ndarray
-    warnings: list[list[str]]
+    first_order: Mapping[str, Float[np.ndarray, " cases"]]
+    first_order_interval: Mapping[str, Float[np.ndarray, "cases 2"]]
+    total: Mapping[str, Float[np.ndarray, " cases"]]
+    total_interval: Mapping[str, Float[np.ndarray, "cases 2"]]
+    mean: Float[np.ndarray, " cases"]
+    variance: Float[np.ndarray, " cases"]
+    evaluations: Int[np.ndarray, " cases"]
+    warnings: CaseWarnings
+
+    @property
+    def converged(self) -> Bool[np.ndarray, " cases"]:
+        """Which cases can be trusted."""
+        return converged_cases(self.warnings)
 
 
 @dataclass(frozen=True)
 class _Sums:
-    """For each case; `terms` is (cases, copies, 2 + 2 × groups), the rest has one number a case."""
+    """Sums over the samples of f, which is the function less `centre`.
 
-    terms: np.ndarray  # f, f², and each group's two numerators; f is less `centre`
-    centre: np.ndarray
-    fourth: np.ndarray
-    undefined: np.ndarray
-    example: np.ndarray  # u at which the function is not finite
+    Attributes:
+        terms: The sums of f and f², and then of the numerators of each group's two indices.
+        fourth: The sum of f⁴.
+        undefined: The number of values that are not finite, and `example` is u at one of them.
+    """
+
+    terms: Float[np.ndarray, "cases copies terms"]
+    centre: Float[np.ndarray, " cases"]
+    fourth: Float[np.ndarray, " cases"]
+    undefined: Float[np.ndarray, " cases"]
+    example: Float[np.ndarray, "cases dimension"]
 
 
 @in_float64
-def sobol_indices(cases: Cases, *, seed: Seed = 0, samples: int | None = None) -> Sensitivity:
-    """The indices from `samples` × (variables + 2) evaluations; a power of two is best."""
-    samples = DEFAULT_SAMPLES if samples is None else samples
-    if not (samples >= 2 * _COPIES and samples % 1 == 0):
-        raise InputError(f"must be a whole number, at least {2 * _COPIES}", "samples")
-    if not cases.names:
+def sobol_indices(
+    problems: ProblemBatch, *, seed: Seed = 0, samples: int | None = None
+) -> SobolIndices:
+    """Return the indices from `samples` × (variables + 2) evaluations. A power of two is best."""
+    samples = _DEFAULT_SAMPLES if samples is None else samples
+    if not (samples >= 2 * COPIES and samples % 1 == 0):
+        raise InputError(f"must be a whole number, at least {2 * COPIES}", "samples")
+    if not problems.dimension:
         raise InputError("the expression has no random variable")
-    groups = _groups(cases)
-    lengths = (int(samples) + np.arange(_COPIES)) // _COPIES
+    groups, lengths = _groups(problems), sobol_sequence.lengths(int(samples))
     with np.errstate(all="ignore"):
-        sums = _add_up(cases, np.array(list(groups.values())), seed, lengths)
+        sums = _add_up(problems, np.array(list(groups.values())), seed, lengths)
         whole = sums.terms.sum(axis=1)
         mean, variance, indices = _statistics(whole / samples)
         left_out = _statistics((whole[:, None] - sums.terms) / (samples - lengths)[:, None])[2]
-        half = stdtrit(_COPIES - 1, 0.975) * np.sqrt((_COPIES - 1) * left_out.var(axis=1))
-        unsteady = np.sqrt(sums.fourth / 2) / whole[:, 1] > _UNSTEADY
-        constant = ~(variance > 0) | _is_rounding(cases, seed, variance)
-    indices[constant] = np.nan
-    intervals = np.clip(np.stack([indices - half, indices + half], axis=-1), 0, 1)
+        error = stdtrit(COPIES - 1, TAILS[1]) * np.sqrt((COPIES - 1) * left_out.var(axis=1))
+        is_unstable = np.sqrt(sums.fourth / 2) / whole[:, 1] > _MOST_VARIANCE_COV
+        is_unstable |= ~(2 * error < _WIDEST_INTERVAL).all(axis=1)
+        is_constant = ~(variance > 0) | _is_rounding(problems, seed, variance)
+    indices[is_constant] = np.nan
+    intervals = np.clip(np.stack([indices - error, indices + error], axis=-1), 0, 1)
+    evaluations = int(samples) * (len(groups) + 2)
 
-    evaluations = np.full(len(cases), int(samples) * (len(groups) + 2))
-    warnings = _undefined(cases, sums, evaluations[0])
-    for i in np.flatnonzero(sums.undefined == 0):
-        if constant[i]:
-            apart = " apart from rounding errors" if variance[i] > 0 else ""
-            warnings[i].append(f"The expression does not vary{apart}, so it has no Sobol indices.")
-        elif unsteady[i] or not (2 * half[i] < _WIDEST).all():
-            warnings[i].append(
-                "The variance rests on few samples, so the indices are unstable. Take more; if "
-                "that does not help, the tails are too heavy: study the logarithm instead."
+    def warnings(row: int) -> list[ResultWarning]:
+        if sums.undefined[row]:
+            example = evaluation.example(problems, row, sums.example[row])
+            percent = 100 * sums.undefined[row] / evaluations
+            return [WarningCode.NAN_IN_SENSITIVITY(percent=percent, example=example)]
+        if is_constant[row]:
+            code = (
+                WarningCode.VARIANCE_IS_ROUNDING if variance[row] > 0 else WarningCode.NO_VARIANCE
             )
+            return [code()]
+        return [WarningCode.UNSTABLE_SOBOL_INDICES()] if is_unstable[row] else []
 
-    def named(columns: np.ndarray, first: int) -> dict[str, np.ndarray]:
+    def by_group(columns: np.ndarray, first: int) -> dict[str, np.ndarray]:
         return {name: columns[:, first + i] for i, name in enumerate(groups)}
 
-    return Sensitivity(
-        first_order=named(indices, 0),
-        first_order_interval=named(intervals, 0),
-        total=named(indices, len(groups)),
-        total_interval=named(intervals, len(groups)),
+    return SobolIndices(
+        first_order=by_group(indices, 0),
+        first_order_interval=by_group(intervals, 0),
+        total=by_group(indices, len(groups)),
+        total_interval=by_group(intervals, len(groups)),
         mean=mean + sums.centre,
         variance=variance,
-        evaluations=evaluations,
-        converged=np.array([not each for each in warnings]),
-        warnings=warnings,
+        evaluations=np.full(len(problems), evaluations),
+        warnings=[warnings(row) for row in range(len(problems))],
     )
 
 
-def _is_rounding(cases: Cases, seed: Seed, variance: np.ndarray) -> np.ndarray:
-    """Return whether a tiny step in the inputs changes the function as much as its scatter does.
+def _is_rounding(
+    problems: ProblemBatch, seed: Seed, variance: np.ndarray
+) -> Bool[np.ndarray, " cases"]:
+    u, step = host_normal(seed, (2, BLOCK, problems.dimension), "rounding")
+    both, jumps = np.concatenate([u, u + _TINY_STEP * step]), []
+    for rows in evaluation.groups(problems.rows, both.size):
+        values = evaluation.values(problems, rows, both, for_sampling=True)
+        change = np.subtract(*np.split(values, 2, axis=1))
+        jumps.append((change**2 > _NOISE_SHARE_OF_VARIANCE * variance[rows, None]).sum(axis=1))
+    return np.concatenate(jumps) > _MOST_JUMPS
 
-    A real step in the function would change only a sample or two.
-    """
-    u, step = points.normal(seed, (2, points.BLOCK, len(cases.names)), "rounding")
-    both, found = np.concatenate([u, u + 1e-7 * step]), []
-    for rows in points.groups(np.arange(len(cases)), both.size):
-        change = np.subtract(*np.split(points.values(cases, rows, both, fast=True), 2, axis=1))
-        found.append((change**2 > 0.01 * variance[rows, None]).sum(axis=1) > 4)
-    return np.concatenate(found)
 
-
-def _groups(cases: Cases) -> dict[str, np.ndarray]:
-    """Which inputs each variable, or set of correlated variables, is made from."""
-    owners = np.array([name.partition(":")[0] for name in cases.names])
+def _groups(problems: ProblemBatch) -> dict[str, Bool[np.ndarray, " dimension"]]:
+    """Return the coordinates of each variable, or of each set of correlated variables."""
+    owners = np.array(problems.layout.owners)
     linked = owners[:, None] == owners
-    for rows in points.groups(np.arange(len(cases)), linked.size):
-        linked |= cases.map(_links, rows=rows, batch=256).any(axis=0)
+    for rows in evaluation.groups(problems.rows, linked.size):
+        linked |= problems.map(_correlated, rows=rows, width=256).any(axis=0)
     linked = linked | linked.T
     for _ in range(len(owners).bit_length()):
         linked = linked @ linked
     return {"+".join(dict.fromkeys(owners[members])): members for members in linked}
 
 
-def _links(problem: Problem) -> Array:
-    inputs, links = problem.inputs, jnp.eye(problem.dimension, dtype=bool)
+def _correlated(problem: Problem) -> Bool[Array, "dimension dimension"]:
+    inputs, links = problem.inputs, jnp.eye(problem.layout.dimension, dtype=bool)
     if inputs.factor is None:
         return links
-    index = np.array([inputs.names.index(name) for name in inputs.correlated])
+    index = inputs.correlated_coordinates
     return links.at[index[:, None], index].set(inputs.factor != 0)
 
 
-def _add_up(cases: Cases, members: np.ndarray, seed: Seed, lengths: np.ndarray) -> _Sums:
+def _add_up(
+    problems: ProblemBatch,
+    members: Bool[np.ndarray, "groups dimension"],
+    seed: Seed,
+    lengths: Int[np.ndarray, " copies"],
+) -> _Sums:
     count, dimension = members.shape
-    generators, shifts = sobol.scrambled(seed, 2 * dimension, _COPIES)
-    centre, fourth, missing = np.zeros((3, len(cases)))
-    terms = np.zeros((len(cases), _COPIES, 2 + 2 * count))
-    example = np.zeros((len(cases), dimension))
-    # Each sample is A, then B, then A with each group's inputs taken from B.
+    sequences = sobol_sequence.scrambled(seed, 2 * dimension)
+    centre, fourth, undefined = np.zeros((3, len(problems)))
+    terms = np.zeros((len(problems), COPIES, 2 + 2 * count))
+    example = np.zeros((len(problems), dimension))
+    # Each sample is A, then B, then A with each group's coordinates taken from B.
     from_b = np.concatenate([[np.zeros(dimension, bool), np.ones(dimension, bool)], members])
-    blocks = [(k, s) for k in range(_COPIES) for s in range(0, lengths[k], points.BLOCK)]
+    blocks = [(copy, start) for copy in range(COPIES) for start in range(0, lengths[copy], BLOCK)]
     for done, (copy, start) in enumerate(blocks):
-        index = np.arange(start, min(start + points.BLOCK, lengths[copy]))
-        pair = sobol.normal(generators[copy], shifts[copy], index)
-        u = np.where(from_b[:, None], pair[:, dimension:], pair[:, :dimension]).reshape(
-            -1, dimension
-        )
-        for rows in points.groups(np.arange(len(cases)), u.size):
-            f = points.values(cases, rows, u, fast=True)
-            bad = ~np.isfinite(f)
-            missing[rows] += bad.sum(axis=1)
-            example[rows[bad.any(axis=1)]] = u[bad.argmax(axis=1)[bad.any(axis=1)]]
+        pair = sequences.normal(copy, np.arange(start, min(start + BLOCK, lengths[copy])))
+        a, b = pair[:, :dimension], pair[:, dimension:]
+        u = np.where(from_b[:, None], b, a).reshape(-1, dimension)
+        for rows in evaluation.groups(problems.rows, u.size):
+            f = evaluation.values(problems, rows, u, for_sampling=True)
+            is_undefined = ~np.isfinite(f)
+            undefined[rows] += is_undefined.sum(axis=1)
+            has_any = is_undefined.any(axis=1)
+            example[rows[has_any]] = u[is_undefined.argmax(axis=1)[has_any]]
             f = f.reshape(len(rows), count + 2, -1)
-            if done == 0:  # a large mean would drown the variance
+            if done == 0:  # The variance would be lost in the rounding of a large mean.
                 centre[rows] = np.median(f[:, :2], axis=(1, 2))
             f = f - centre[rows, None, None]
             change, squares = f[:, 2:] - f[:, :1], f[:, :2] ** 2
@@ -166,22 +192,11 @@ def _add_up(cases: Cases, members: np.ndarray, seed: Seed, lengths: np.ndarray) 
             terms[rows, copy] += np.concatenate([part.sum(axis=2) for part in parts], axis=1)
             fourth[rows] += (squares**2).mean(axis=1).sum(axis=1)
         monitor.current().progress(done + 1, len(blocks))
-    terms[missing > 0] = np.nan
-    return _Sums(terms, centre, fourth, missing, example)
+    terms[undefined > 0] = np.nan
+    return _Sums(terms, centre, fourth, undefined, example)
 
 
 def _statistics(means: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the mean, the variance and the indices, from the means of the terms."""
     variance = means[..., 1] - means[..., 0] ** 2
     return means[..., 0], variance, means[..., 2:] / variance[..., None]
-
-
-def _undefined(cases: Cases, sums: _Sums, evaluations: int) -> list[list[str]]:
-    warnings: list[list[str]] = [[] for _ in range(len(cases))]
-    for row in np.flatnonzero(sums.undefined):
-        share = 100 * sums.undefined[row] / evaluations
-        example = points.describe(cases, int(row), sums.example[row])
-        warnings[row].append(
-            f"The expression is NaN or infinite for {share:.3g} % of the samples, for example at "
-            f"{example}; it has no variance."
-        )
-    return warnings

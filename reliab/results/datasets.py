@@ -1,23 +1,31 @@
-"""Results as labelled arrays, under the names that users rely on. "case" runs over a sweep."""
+"""Estimates as labelled arrays, under the names that users rely on.
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+The dimension "case" runs over the points of a sweep.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from reliab.reliability.estimate import Estimate
-    from reliab.reliability.fractiles import Fractiles
-    from reliab.reliability.posterior import Assessment
-    from reliab.reliability.sensitivity import Sensitivity
+from reliab.reliability.assessment import Assessment
+from reliab.reliability.credible import Credible
+from reliab.reliability.estimate import NearestPoint
+from reliab.reliability.fractiles import FractileEstimate
+from reliab.reliability.sensitivity import SobolIndices
+
+Key = TypeVar("Key", bound=Hashable)
+T = TypeVar("T")
 
 BOUNDS = {"bound": ["lower", "upper"]}
 """The coordinate of every interval's last dimension."""
 
 
-def of_assessment(found: "Assessment") -> xr.Dataset:
-    estimate = found.estimate
+def of_assessment(assessment: Assessment) -> xr.Dataset:
+    """Return the results of a reliability analysis."""
+    estimate, point = assessment.estimate, assessment.estimate.design_point
     values = xr.Dataset(
         {
             "pf": ("case", estimate.pf),
@@ -25,103 +33,113 @@ def of_assessment(found: "Assessment") -> xr.Dataset:
             "cov": ("case", estimate.cov),
             "beta": ("case", estimate.beta),
             "beta_interval": (("case", "bound"), estimate.beta_interval),
-            **beta_credible(found),
-            "method": ("case", np.array(estimate.method, str)),
+            **beta_credible(assessment.credible),
+            "method": ("case", estimate.method),
             "evaluations": ("case", estimate.evaluations),
             "converged": ("case", estimate.converged),
-            **design_point(estimate),
+            **(design_point(point) if point else {}),
         },
         BOUNDS,
     )
-    if estimate.design_point and any(estimate.alpha_doubt):
-        values["alpha_doubt"] = "case", np.array(estimate.alpha_doubt)
-    return values.assign(reason=("case", np.array(estimate.reason))) if estimate.reason else values
+    if point and point.is_doubted.any():
+        values["alpha_doubt"] = "case", [doubt.cause if doubt else "" for doubt in point.doubts]
+    if estimate.reasons:
+        values["reason"] = "case", [str(reason) for reason in estimate.reasons]
+    if assessment.evidence_probability is not None:
+        values["p_given"] = "case", assessment.evidence_probability
+    return values
 
 
-def beta_credible(found: "Assessment") -> dict[str, Any]:
+def beta_credible(credible: Credible) -> dict[str, xr.Variable]:
+    """Return the credible interval of β, and the error of its ends."""
     return {
-        "beta_credible": (("case", "bound"), found.credible.ends),
-        "beta_credible_error": (("case", "bound"), found.credible.error),
+        "beta_credible": xr.Variable(("case", "bound"), credible.ends),
+        "beta_credible_error": xr.Variable(("case", "bound"), credible.error),
     }
 
 
-def design_point(estimate: "Estimate") -> dict[str, xr.DataArray]:
-    """`design_point` and `alpha` by variable; nothing where the method found no design point."""
-    if not estimate.design_point:
-        return {}
-    withheld = np.array([bool(each) for each in estimate.alpha_doubt] or False)
-    alpha = {name: np.where(withheld, np.nan, x) for name, x in by_owner(estimate.alpha).items()}
-    names = list(dict.fromkeys([*estimate.design_point, *alpha]))
-    missing = np.full(len(estimate.pf), np.nan)
+def design_point(point: NearestPoint) -> dict[str, xr.DataArray]:
+    """Return `design_point` and `alpha` by variable. A point that is in doubt has no `alpha`."""
+    is_doubted = point.is_doubted
+    alpha = {name: np.where(is_doubted, np.nan, x) for name, x in point.alpha_by_owner.items()}
+    names = list(dict.fromkeys([*point.variables, *alpha]))
+    missing = np.full(len(is_doubted), np.nan)
     return {
-        key: labelled("variable", {name: each.get(name, missing) for name in names})
-        for key, each in (("design_point", estimate.design_point), ("alpha", alpha))
+        key: labelled("variable", {name: columns.get(name, missing) for name in names})
+        for key, columns in (("design_point", point.variables), ("alpha", alpha))
     }
 
 
-def by_owner(alpha: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Hidden inputs count towards their variable or calibration, with the first one's sign."""
-    merged: dict[str, np.ndarray] = {}
-    for name, values in alpha.items():
-        if (owner := name.partition(":")[0]) in merged:
-            values = np.copysign(np.hypot(merged[owner], values), merged[owner])
-        if not name.endswith(":draw"):
-            merged[owner] = values
-    return merged
+def with_variable_units(values: xr.Dataset, unit_of: Callable[[str], str | None]) -> xr.Dataset:
+    """Add the unit of each variable of a design point, as a coordinate."""
+    if "variable" not in values.coords:
+        return values
+    units = [unit_of(name) or "" for name in values["variable"].values]
+    return values.assign_coords(variable_unit=("variable", units))
 
 
-def of_fractiles(found: "Fractiles", p: Any, unit: str | None = None) -> xr.Dataset:
-    moments, units = found.moments, {"units": unit}
+def of_fractiles(estimate: FractileEstimate, p: ArrayLike, unit: str | None = None) -> xr.Dataset:
+    """Return the results of an analysis of fractiles."""
+    moments, units = estimate.moments, {"units": unit}
     return xr.Dataset(
         {
-            "values": (("case", "p"), found.values, units),
-            "intervals": (("case", "p", "bound"), found.intervals, units),
-            "credible": (("case", "p", "bound"), found.credible, units),
-            "credible_error": (("case", "p", "bound"), found.credible_error, units),
-            "method": (("case", "p"), found.method),
+            "values": (("case", "p"), estimate.values, units),
+            "intervals": (("case", "p", "bound"), estimate.intervals, units),
+            "credible": (("case", "p", "bound"), estimate.credible.ends, units),
+            "credible_error": (("case", "p", "bound"), estimate.credible.error, units),
+            "method": (("case", "p"), estimate.method),
             "mean": ("case", moments.mean, units),
             "mean_interval": (("case", "bound"), moments.mean_interval, units),
             "std": ("case", moments.std, units),
             "std_interval": (("case", "bound"), moments.std_interval, units),
-            "evaluations": ("case", found.evaluations),
-            "converged": ("case", found.converged),
+            "evaluations": ("case", estimate.evaluations),
+            "converged": ("case", estimate.converged),
         },
         {"p": p, **BOUNDS},
     )
 
 
-def of_indices(found: "Sensitivity", unused: Sequence[str] = ()) -> xr.Dataset:
-    """A variable that the function does not use has indices of exactly 0."""
-    values = {}
-    for key in ("first_order", "first_order_interval", "total", "total_interval"):
-        columns = getattr(found, key)
+def of_indices(indices: SobolIndices, unused: Sequence[str] = ()) -> xr.Dataset:
+    """Return the results of a sensitivity analysis. An unused variable's indices are exactly 0."""
+
+    def with_unused(columns: Mapping[str, np.ndarray]) -> xr.DataArray:
         zero = np.zeros_like(next(iter(columns.values())))
-        values[key] = labelled("variable", columns | dict.fromkeys(unused, zero))
-    others = {key: ("case", getattr(found, key)) for key in ("evaluations", "converged")}
-    return xr.Dataset({**values, **others}, BOUNDS)
+        return labelled("variable", {**columns, **dict.fromkeys(unused, zero)})
+
+    return xr.Dataset(
+        {
+            "first_order": with_unused(indices.first_order),
+            "first_order_interval": with_unused(indices.first_order_interval),
+            "total": with_unused(indices.total),
+            "total_interval": with_unused(indices.total_interval),
+            "evaluations": ("case", indices.evaluations),
+            "converged": ("case", indices.converged),
+        },
+        BOUNDS,
+    )
 
 
-def labelled(dimension: str, columns: Mapping[str, Any]) -> xr.DataArray:
-    """Arrays over the cases, side by side under their names."""
+def labelled(dimension: str, columns: Mapping[str, np.ndarray]) -> xr.DataArray:
+    """Put arrays over the cases side by side, along a dimension that has their names."""
     data = np.stack(list(columns.values()), axis=1)
     return xr.DataArray(data, {dimension: list(columns)}, ("case", dimension, "bound")[: data.ndim])
 
 
 def dimension_names(axes: Iterable[str], parts: Iterable[xr.Dataset]) -> dict[str, str]:
-    """An axis goes by its constant's name, unless a result has that name."""
+    """Return each axis's dimension. That is its constant's name, unless a result has that name."""
     taken = {name for part in parts for name in (*part.variables, *part.dims)}
     return {name: f"sweep_{name}" if name in taken else name for name in axes}
 
 
 def unfolded(data: xr.Dataset, axes: Mapping[str, tuple[np.ndarray, str | None]]) -> xr.Dataset:
-    """With a dimension for each axis, given by values and unit, in place of "case"."""
+    """Replace "case" by a dimension for each axis, which is given by its values and its unit."""
     shape = tuple(len(values) for values, _ in axes.values())
 
     def unfold(variable: xr.Variable) -> xr.Variable:
         if "case" not in variable.dims:
             return xr.Variable(variable.dims, variable.values, _known(variable.attrs))
         variable = variable.transpose("case", ...)
-        cells = variable.values.reshape(shape + variable.shape[1:])
+        cells = variable.values.reshape(shape + variable.shape[1:]).copy()  # Users may change it.
         return xr.Variable((*axes, *variable.dims[1:]), cells, _known(variable.attrs))
 
     swept = {
@@ -130,11 +148,12 @@ def unfolded(data: xr.Dataset, axes: Mapping[str, tuple[np.ndarray, str | None]]
         if "case" in data.dims
     }
     return xr.Dataset(
-        {name: unfold(each.variable) for name, each in data.data_vars.items()},
+        {name: unfold(array.variable) for name, array in data.data_vars.items()},
         swept | {name: unfold(c.variable) for name, c in data.coords.items() if name != "case"},
         _known(data.attrs),
     )
 
 
-def _known(attributes: Mapping[Any, Any]) -> dict[Any, Any]:
+def _known(attributes: Mapping[Key, T | None]) -> dict[Key, T]:
+    """Leave out the attributes that are None, which netCDF cannot store."""
     return {key: value for key, value in attributes.items() if value is not None}

@@ -11,7 +11,7 @@ from reliab.warning_codes._study import coded
 from reliab.warning_codes.warning import ResultWarning, is_converged
 
 
-@dataclass
+@dataclass(frozen=True)
 class Result:
     """The result of an analysis. Its dimension "case" runs over the sweep, or has one entry.
 
@@ -30,7 +30,7 @@ class Result:
 
     values: xr.Dataset
     details: dict[str, xr.Dataset] = field(default_factory=dict)
-    warnings: list[ResultWarning | str] = field(default_factory=list)
+    warnings: Sequence[ResultWarning | str] = ()
     case_warnings: Sequence[Sequence[ResultWarning | str]] = ()
     points: Mapping[str, np.ndarray] | None = None
     failures: Failures | None = None

@@ -9,7 +9,7 @@ from functools import partial
 import xarray as xr
 
 from reliab.analyses.base import Analysis, PosteriorSource
-from reliab.analyses.ranges.review import review
+from reliab.analyses.ranges.review import with_range_warnings
 from reliab.errors import InputError, at
 from reliab.execution import cache, monitor
 from reliab.execution.checkpoint import Checkpoint
@@ -53,8 +53,7 @@ def run_analyses(
 def _compute(analysis: Analysis, context: Context) -> xr.DataTree:
     """Run one analysis, and check the ranges of its models and calibrations."""
     result, timing = timed(lambda: analysis.run(context))
-    result = result.with_converged()
-    review(analysis, context, result)
+    result = with_range_warnings(analysis, context, result).with_converged()
     return analysis_group(result, context.grid, analysis.kind, timing)
 
 

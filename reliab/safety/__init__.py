@@ -1,1 +1,1 @@
-"""Design values, partial factors and code calibration."""
+"""Design values, load combination, design for a target β, and code calibration."""

@@ -1,83 +1,129 @@
 """The value of one constant at which a limit state reaches a target β."""
 
-from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Float
 
 from reliab.numerics import in_float64
-from reliab.probability.problem import Cases
-from reliab.reliability.design_point import REACH
+from reliab.probability.batch import ProblemBatch, Rows
+from reliab.reliability.design_points.search import REACH
 from reliab.reliability.estimate import Estimate
-from reliab.reliability.inverse import Root, solve_for_beta
+from reliab.reliability.method import Method
+from reliab.reliability.methods import auto, form
 from reliab.reliability.posterior import predictive
+from reliab.reliability.settings import MethodSettings
+from reliab.reliability.target_search import Evaluate, Root, solve_for_beta
 from reliab.safety.scan import Scan, scan
 
-Evaluate = Callable[[np.ndarray, np.ndarray], Estimate]
+_SCAN_COV = 0.3  # This gives β to about 0.1, which is enough to place a crossing.
+_ASSUMED_BETA_RANGE = 6  # Without a slope, β is taken to change by so much between the bounds.
 
 
-@in_float64
-def design(
-    cases: Cases,
-    constant: str,
-    bounds: tuple[np.ndarray, np.ndarray],
-    target: np.ndarray,
-    method: str = "auto",
-    **options: Any,
-) -> tuple[Root, np.ndarray]:
-    """Return the lowest root for each case, and FORM's value of the next one; NaN if it has none.
+class Solution(NamedTuple):
+    """The lowest value that meets the target, and FORM's value of the next one, or NaN."""
 
-    FORM scans the range and finds a start; `method` then has only a step or two to take.
-    """
+    root: Root
+    next_value: Float[np.ndarray, " cases"]
 
-    def using(way: str, among: np.ndarray, **settings: Any) -> Evaluate:
-        def evaluate(rows: np.ndarray, x: np.ndarray) -> Estimate:
-            return predictive(cases.take(among[rows], **{constant: x}), way, **settings)
+
+class _Guess(NamedTuple):
+    """Where the search of each case starts, and the bounds between which β is monotone."""
+
+    start: np.ndarray
+    slope: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Question:
+    problems: ProblemBatch
+    constant: str
+    bounds: Float[np.ndarray, "cases 2"]
+    target: Float[np.ndarray, " cases"]
+
+    def scan(self, method: Method, rows: Rows) -> list[Scan]:
+        evaluate = self._evaluator(method, rows)
+        return scan(
+            self.problems.take(rows),
+            self.constant,
+            self.bounds[rows],
+            self.target[rows],
+            lambda which, values: evaluate(which, values).beta,
+        )
+
+    def guess(self, scans: list[Scan], rows: Rows, crossing: int) -> _Guess:
+        guesses = [_first_guess(scans[row], crossing, *self.bounds[row]) for row in rows]
+        return _Guess(*np.array(guesses).T)
+
+    def solve(self, method: Method, rows: Rows, guess: _Guess) -> Root:
+        evaluate, bounds = self._evaluator(method, rows), (guess.lower, guess.upper)
+        return solve_for_beta(evaluate, self.target[rows], guess.start, guess.slope, bounds)
+
+    def _evaluator(self, method: Method, rows: Rows) -> Evaluate:
+        def evaluate(which: Rows, values: np.ndarray) -> Estimate:
+            chosen = self.problems.take(rows[which]).with_constants({self.constant: values})
+            return predictive(chosen, method)
 
         return evaluate
 
-    def scanned(way: str, among: np.ndarray, **settings: Any) -> list[Scan]:
-        evaluate, chosen = using(way, among, **settings), cases.take(among)
-        return scan(chosen, constant, ends[among], target[among], lambda *at: evaluate(*at).beta)
 
-    def by_form(rows: np.ndarray, which: int) -> tuple[Root, np.ndarray, np.ndarray, Any]:
-        guesses = [_first_guess(scans[row], which, *ends[row]) for row in rows]
-        start, slope, *stretch = np.array(guesses).T
-        root = solve_for_beta(using("form", rows), target[rows], start, slope, tuple(stretch))
-        return root, start, slope, tuple(stretch)
+@in_float64
+def solve_design(
+    problems: ProblemBatch,
+    constant: str,
+    bounds: Float[np.ndarray, "cases 2"],
+    target: Float[np.ndarray, " cases"],
+    method: Method,
+) -> Solution:
+    """Find the constant's value for each case.
 
-    ends, rows = np.column_stack(bounds), np.arange(len(cases))
-    scans = scanned("form", rows)
-    lost = np.flatnonzero(
-        [(np.abs(s.miss + t) < REACH).sum() < 2 for s, t in zip(scans, target, strict=True)]
-    )
-    if method != "form" and lost.size:
-        rough = scanned("auto", lost, seed=options.get("seed", 0), target_cov=0.3)
-        for row, each in zip(lost, rough, strict=True):
-            scans[row] = each
-    root, start, slope, stretch = by_form(rows, 0)
-    if method != "form":
-        start = np.where(np.isfinite(root.value), root.value, start)
-        slope = np.where(np.isfinite(root.value), root.slope, slope)
-        root = solve_for_beta(using(method, rows, **options), target, start, slope, stretch)
-    following = np.full(len(cases), np.nan)
+    FORM scans the range and finds a start, so that `method` has only a step or two to take.
+    """
+    question, rows = _Question(problems, constant, bounds, target), problems.rows
+    is_form = method.name == form.METHOD.name
+    scans = question.scan(form.METHOD, rows)
+    known = [(np.abs(scans[row].excess + target[row]) < REACH).sum() for row in rows]
+    if not is_form and (unknown := np.flatnonzero(np.less(known, 2))).size:
+        rough = auto.METHOD.using(MethodSettings(method.settings.seed, target_cov=_SCAN_COV))
+        for row, sampled in zip(unknown, question.scan(rough, unknown), strict=True):
+            scans[row] = sampled
+    guess = question.guess(scans, rows, 0)
+    root = question.solve(form.METHOD, rows, guess)
+    if not is_form:
+        is_solved = np.isfinite(root.value)
+        start = np.where(is_solved, root.value, guess.start)
+        slope = np.where(is_solved, root.slope, guess.slope)
+        root = question.solve(method, rows, guess._replace(start=start, slope=slope))
+    next_value = np.full(len(problems), np.nan)
     if (several := np.flatnonzero([len(each.crossings) > 1 for each in scans])).size:
-        following[several] = by_form(several, 1)[0].last
-    return root, following
+        second = question.guess(scans, several, 1)
+        next_value[several] = question.solve(form.METHOD, several, second).last
+    return Solution(root, next_value)
+
+
+def demand(root: Root, target: Float[np.ndarray, " cases"]) -> Float[np.ndarray, " cases"]:
+    """Return a number that is higher for a case that needs a safer value.
+
+    A case that cannot reach its target comes first, and one that always exceeds it comes last.
+    """
+    without_root = np.where(root.beta > target, -np.inf, np.inf)
+    return np.where(np.isnan(root.value), without_root, root.value * np.sign(root.slope))
 
 
 def _first_guess(
-    found: Scan, which: int, lower: float, upper: float
+    scanned: Scan, crossing: int, lower: float, upper: float
 ) -> tuple[float, float, float, float]:
     """Return a start, a slope and bounds: from a crossing, or else from the nearest miss."""
-    x, span = found.x, upper - lower
+    (x, excess), span = scanned, upper - lower
     if len(x) < 2:
-        return x[0] if len(x) else (lower + upper) / 2, span / 6, lower, upper
-    miss, crossings = found.miss, found.crossings
-    nearest = int(np.abs(miss).argmin())
-    i = crossings[which] if crossings.size else max(nearest - 1, 0)
-    rise = miss[i + 1] - miss[i]
+        return x[0] if len(x) else (lower + upper) / 2, span / _ASSUMED_BETA_RANGE, lower, upper
+    nearest = int(np.abs(excess).argmin())
+    i = scanned.crossings[crossing] if scanned.crossings.size else max(nearest - 1, 0)
+    rise = excess[i + 1] - excess[i]
     slope = (x[i + 1] - x[i]) / rise if abs(rise) > 1e-9 else span
-    first, last = found.stretch(i)
-    start = x[i] - miss[i] * slope
+    first, last = scanned.monotone_around(i)
+    start = x[i] - excess[i] * slope
     return start, slope, lower if first == x[0] else first, upper if last == x[-1] else last

@@ -12,9 +12,12 @@ from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Statistic, substituted, walk
 from reliab.study.namespace import Namespace
 from reliab.study.variables import Inferred, Random
+from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
+# These keys change a distribution after its moments and fractiles have fixed it.
 _LATER_STEPS = ("periods", "lower", "upper")
-_SAME = 0.005
+_SAME_VALUE = 0.005  # Values that are this close give the same partial factor to two decimals.
 
 
 def basis(name: str, context: Context, points: Points) -> tuple[str, np.ndarray]:
@@ -47,8 +50,10 @@ def probability(name: str, context: Context) -> float:
     if isinstance(entry, Random) and entry.fractile:
         return float(context.constant(entry.fractile)[0])
     value = parse(f"characteristic({name})")
-    study = context.realise(value)
-    return float(ndtr(np.ravel(study.distributions[name].to_normal(study.constant(value)))[0]))
+    realised = context.realise(value)
+    return float(
+        ndtr(np.ravel(realised.distributions[name].to_normal(realised.constant(value)))[0])
+    )
 
 
 def asked_for(expressions: list[Expression], names: Namespace) -> list[str]:
@@ -62,28 +67,24 @@ def asked_for(expressions: list[Expression], names: Namespace) -> list[str]:
     ]
 
 
-def ambiguities(variables: Iterable[str], context: Context, points: Points) -> Iterator[str]:
+def ambiguities(
+    variables: Iterable[str], context: Context, points: Points
+) -> Iterator[ResultWarning]:
     """Warn where `fractile` could be meant before or after taking the maximum, or truncating."""
     for name in dict.fromkeys(variables):
         entry = context.names.entries.get(name)
         if not isinstance(entry, Random) or entry.characteristic or not entry.fractile:
             continue
-        bounded = entry.is_bounded
         steps = [key for key in _LATER_STEPS if key in entry.given]
-        if not (steps := [key for key in steps if key == "periods" or not bounded]):
+        if not (steps := [key for key in steps if key == "periods" or not entry.is_bounded]):
             continue
         given = context.realise(parse(name), points=points).given(name)
         plain = {key: value for key, value in given.items() if key not in steps}
         after, before = np.broadcast_arrays(
             *(np.asarray(entry.characteristic_value(each)).ravel() for each in (given, plain))
         )
-        if (apart := np.flatnonzero(~np.isclose(after, before, rtol=_SAME, atol=0))).size:
-            is_maximum, i = steps[0] == "periods", apart[0]
-            first = "of the maximum over all periods" if is_maximum else "after truncation"
-            second = "Of one period" if is_maximum else "Before truncation"
-            yield (
-                f"The characteristic value of {name} is taken as the fractile {first}, "
-                f"{after[i]:.4g}. {second} it is {before[i]:.4g}. For that value, give {name} by "
-                "characteristic and fractile. To keep the first and end this warning, use "
-                f"quantile({name}, {entry.fractile}) and leave fractile out."
-            )
+        if (apart := np.flatnonzero(~np.isclose(after, before, rtol=_SAME_VALUE, atol=0))).size:
+            code = WarningCode.CHARACTERISTIC_AFTER_TRUNCATION
+            code = WarningCode.CHARACTERISTIC_OF_MAXIMUM if steps[0] == "periods" else code
+            i = apart[0]
+            yield code(name=name, after=after[i], before=before[i], fractile=entry.fractile)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -12,19 +12,17 @@ import xarray as xr
 from reliab.calibration.predictive import Predictive
 from reliab.errors import InputError, Place, at, quoting
 from reliab.probability import nataf
-from reliab.probability.problem import Cases
 from reliab.probability.streams import Seed
 from reliab.study import sweep
 from reliab.study.calibrated import Calibrated
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.syntax import Expression, Name
 from reliab.study.memo import Memo
-from reliab.study.namespace import Namespace, Unavailable
+from reliab.study.namespace import Namespace
 from reliab.study.realisation import Realisation
 from reliab.study.result_units import argument_units, observed_unit
 from reliab.study.settings import Settings
 from reliab.study.sweep import SweepAxis, SweepGrid
-from reliab.study.variables import Inferred
 
 Points = Mapping[str, np.ndarray]
 """Values of constants, by name. Each array has one element for each point."""
@@ -143,29 +141,3 @@ class Context:
         self.names.check(expression, constant=True)
         value = self.realise(expression, points=points).constant(expression)
         return np.broadcast_to(value, len(next(iter(points.values()), [0]))).copy()
-
-    def cases(
-        self,
-        *expressions: Expression,
-        points: Points | None = None,
-        combine: Callable[..., Any] | None = None,
-    ) -> Cases:
-        """A problem for each point, over the inputs of all the expressions.
-
-        Args:
-            points: Values of constants; by default, those of the sweep.
-            combine: `combine(point, *values)` gives the function; by default it is the first value.
-        """
-        points = self.grid.points if points is None else points
-        self.realise(*expressions, points=points)
-        if missing := set(self.names.calibrations(expressions)) - self.calibrated.keys():
-            raise Unavailable(*missing)
-        predictives, entries = self.predictives, self.names.entries
-        used = [entries[name] for name in self.names.sampled(expressions)]
-        posteriors = [predictives[e.analysis] for e in used if isinstance(e, Inferred)]
-        return Cases(
-            lambda point: Realisation(self.names, expressions, point, predictives).problem(combine),
-            points,
-            draws=max((each.draws for each in posteriors), default=0),
-            effective_draws=min((each.effective_draws for each in posteriors), default=np.inf),
-        )

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from reliab.probability.problem import Cases
+from reliab.probability.batch import ProblemBatch, Rows
 from reliab.study.context import Context
 from reliab.study.expressions.syntax import Expression
 
@@ -15,11 +13,11 @@ class Failures:
     """Limit states, and what they are made of.
 
     Attributes:
-        cases: Their inputs are those of the `expressions` in `context`.
-        owners: For each of them, the point of the sweep that it belongs to.
+        problems: Their inputs are those of the `expressions` in `context`.
+        sweep_rows: The point of the sweep that each of them belongs to.
     """
 
-    cases: Cases
-    owners: np.ndarray
+    problems: ProblemBatch
+    sweep_rows: Rows
     expressions: Sequence[Expression]
     context: Context

@@ -51,7 +51,7 @@ class Situations:
         return [name for name in self.setters if not self.context.names.is_random(name)]
 
 
-def situations(blocks: Mapping[str, SituationBlock], context: Context) -> Situations:
+def combined_blocks(blocks: Mapping[str, SituationBlock], context: Context) -> Situations:
     """Check and evaluate the blocks, and return all their combinations."""
     evaluated, setters = _evaluate_blocks(blocks, context)
     shape = [len(block.weights) for block in evaluated]

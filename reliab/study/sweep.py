@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator
 
 from reliab.errors import Faults, InputError, at, unknown
-from reliab.probability.problem import every_combination
+from reliab.probability.point import every_combination
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import Count, Expr, Spec, expressions_in, listed

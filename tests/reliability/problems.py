@@ -10,9 +10,12 @@ import jax.numpy as jnp
 import numpy as np
 from scipy import integrate, stats
 
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
+from reliab.reliability.methods.registry import method_named
+from reliab.reliability.settings import MethodSettings
 
 U = ("normal", 0, 1)
 _FUNCTIONS = dict(min=lambda *x: _fold(jnp.minimum, x), max=lambda *x: _fold(jnp.maximum, x))
@@ -26,7 +29,7 @@ def _fold(function, terms):
 
 
 def make(g, variables, **points):
-    """Cases from a formula in x1, x2, … (or the list x) and in the constants in `points`.
+    """Return problems from a formula in x1, x2, … (or the list x) and in the constants in `points`.
 
     A variable is (family, mean, std), or (family, dict of parameters).
     """
@@ -39,11 +42,25 @@ def make(g, variables, **points):
 
     def build(point):
         def function(x):
-            return eval(g, {**_FUNCTIONS, **point, **x, "x": list(x.values())})
+            return eval(g, {**_FUNCTIONS, **point.constants, **x, "x": list(x.values())})
 
-        return Problem(function, Joint(marginals))
+        return Problem(function, Joint.of(marginals))
 
-    return Cases(build, {name: np.asarray(column, float) for name, column in points.items()})
+    return ProblemBatch.over({name: np.asarray(x, float) for name, x in points.items()}, build)
+
+
+def at(problems, **constants):
+    """Return the problems at other constants. They share the kernels that are compiled already."""
+    columns = {name: np.array(x, float) for name, x in constants.items()}
+    return problems.take([0] * len(next(iter(columns.values())))).with_constants(columns)
+
+
+def method(name="auto", **settings):
+    return method_named(name).using(MethodSettings.checked(**settings))
+
+
+def estimate(problems, name="auto", **settings):
+    return method(name, **settings).estimate(problems)
 
 
 # name: (g, variables, Pf)

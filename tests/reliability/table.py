@@ -1,7 +1,6 @@
 """Print the table of docs/reliability-methods.md: python -m tests.reliability.table"""
 
-from reliab.reliability.methods.registry import estimate
-from tests.reliability.problems import PUBLISHED, make
+from tests.reliability.problems import PUBLISHED, estimate, make
 
 OTHERS = ["form", "sorm", "importance", "subset"]
 

@@ -4,14 +4,20 @@ import pytest
 from scipy import stats
 
 import reliab
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
-from reliab.probability.problem import Cases, Problem
-from reliab.reliability.fractiles import fractiles
+from reliab.probability.problem import Problem
+from reliab.reliability.fractiles import estimate_fractiles
 from tests.helpers import near
+from tests.reliability.problems import method
 
 U = {"u": reliab.distribution("normal", mean=0, std=1)}
-LOGNORMAL = Cases(lambda _: Problem(lambda x: 1e5 * jnp.exp(0.3 * x["u"]), Joint.of(U)))
+LOGNORMAL = ProblemBatch(lambda _: Problem(lambda x: 1e5 * jnp.exp(0.3 * x["u"]), Joint.of(U)))
 LAW = stats.lognorm(0.3, scale=1e5)
+
+
+def fractiles(problems, p, name="auto", **settings):
+    return estimate_fractiles(problems, p, method(name, **settings))
 
 
 def test_near_and_far_fractiles_and_moments_match_the_closed_form():
@@ -27,19 +33,19 @@ def test_near_and_far_fractiles_and_moments_match_the_closed_form():
 
 
 def test_form_is_exact_for_one_variable():
-    found = fractiles(LOGNORMAL, [1e-7, 0.5, 0.99], method="form")
+    found = fractiles(LOGNORMAL, [1e-7, 0.5, 0.99], "form")
     np.testing.assert_allclose(found.values[0], LAW.ppf([1e-7, 0.5, 0.99]), rtol=1e-7)
     assert np.isnan(found.intervals).all()
 
 
 def test_too_few_samples_leave_a_bound_open():
-    found = fractiles(LOGNORMAL, [1e-5], method="monte-carlo", samples=1000)
+    found = fractiles(LOGNORMAL, [1e-5], "monte-carlo", samples=1000)
     assert not found.converged[0] and found.intervals[0, 0, 0] == -np.inf
 
 
 def test_intervals_cover_at_their_stated_rate():
     p = [0.01, 0.5, 0.9]
-    runs = [fractiles(LOGNORMAL, p, seed=s, method="monte-carlo", samples=9000) for s in range(200)]
+    runs = [fractiles(LOGNORMAL, p, "monte-carlo", seed=s, samples=9000) for s in range(200)]
     lower, upper = np.array([run.intervals[0] for run in runs]).T
     covered = (LAW.ppf(p) >= lower.T) & (LAW.ppf(p) <= upper.T)
     assert 0.92 < covered.mean() < 0.985

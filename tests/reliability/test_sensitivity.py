@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from reliab.errors import InputError
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
-from reliab.probability.problem import Cases, Problem
+from reliab.probability.layout import Input
+from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
 from reliab.reliability.sensitivity import sobol_indices
 from tests.reliability.problems import U, make
@@ -37,10 +39,10 @@ def test_the_intervals_cover_the_closed_form():
 
 
 def test_correlated_variables_and_hidden_inputs_are_grouped():
-    names = ["a", "theta", "b", "theta:series", "c", "d"]
+    names = ["a", "theta", "b", Input("theta", "series"), "c", "d"]
     marginals = {name: distribution("normal", mean=0, std=1) for name in names}
     pairs = [("a", "b", 0.5), ("c", "d", -0.5)]
-    cases = Cases(lambda _: Problem(lambda x: sum(x.values()), Joint.of(marginals, pairs)))
+    cases = ProblemBatch(lambda _: Problem(lambda x: sum(x.values()), Joint.of(marginals, pairs)))
     result = sobol_indices(cases)
     assert list(result.total) == ["a+b", "theta", "c+d"]
     for indices in (result.first_order, result.total):
@@ -52,7 +54,7 @@ def test_heavy_tails_nan_and_a_constant_are_not_converged():
     result = sobol_indices(cases)
     assert result.converged.tolist() == [True, False, False, False]
     for warnings, word in zip(result.warnings[1:], ["unstable", "NaN", "not vary"], strict=True):
-        assert word in warnings[0]
+        assert word in str(warnings[0])
     assert np.isnan(result.total["x1"][2:]).all()
 
 

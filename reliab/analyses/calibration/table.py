@@ -132,7 +132,8 @@ class TabulatedTests:
     def derived_quantities(self) -> dict[str, np.ndarray]:
         """Return the quantities that the formula makes of several columns, such as their ratios."""
         measured = {name: x for name, x in self.inputs.items() if name not in self.keys.define}
-        return derived(self.predicted, self.keys.define, measured)
+        quantities = derived(self.predicted, self.keys.define, measured)
+        return {name: np.asarray(x) for name, x in quantities.items()}
 
     def _predict(self, observed: np.ndarray, /, **values: Numbers) -> Numbers:
         """Return the prediction at these values of the columns and the coefficients."""

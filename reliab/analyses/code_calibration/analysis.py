@@ -1,63 +1,69 @@
 """`kind: code-calibration`: β across a code's design situations, and its best partial factors."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator
 
-from reliab.analyses.code_calibration.results import COLUMNS, Layout
-from reliab.analyses.sampling import Targeted
+from reliab.analyses.code_calibration.results import COLUMNS, ResultBuilder
+from reliab.analyses.shared_keys import WithEffort, WithTarget
 from reliab.errors import Faults, InputError, Place, at
+from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Values
-from reliab.probability.problem import Cases
+from reliab.reliability.settings import MethodSettings
 from reliab.results.result import Result
-from reliab.safety.code_calibration import DRAWS, Factor, calibrate_code
-from reliab.safety.code_calibration import CodeCalibration as Calibrated
-from reliab.safety.code_designs import COMBINATION, Code, DesignEquation
-from reliab.safety.code_optimum import Aim, Penalty
+from reliab.safety.code_calibration.calibrate import DRAWS, CodeAssessment, Factor, calibrate_code
+from reliab.safety.code_calibration.designs import DesignCode, DesignEquation
+from reliab.safety.code_calibration.optimum import Objective, Penalty
 from reliab.study import loads
 from reliab.study.context import Context
 from reliab.study.expressions.check import is_condition
+from reliab.study.expressions.evaluate import Value
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Chain, Expression
 from reliab.study.failures import Failures
 from reliab.study.fields import Count, Expr, Positive, spelling
+from reliab.study.problems import problems_of
 from reliab.study.realisation import Realisation
 from reliab.study.situation_blocks import SituationBlocks
-from reliab.study.situations import Situations, situations
+from reliab.study.situations import Situations, combined_blocks
 from reliab.study.sweep import MAX_POINTS, require_constant
 from reliab.study.table_use import TableUse
+from reliab.warning_codes._safety import WarningCode
 
 Bounds = tuple[Expression, Expression]
 
 
-def _bounds(raw: Any) -> Bounds:
+def _bounds(raw: object) -> Bounds:
     if not isinstance(raw, list | tuple) or len(raw) != 2:
         raise InputError("expected two bounds, as in [1, 2]")
     return parse(raw[0]), parse(raw[1])
 
 
-def _factor(raw: Any) -> Bounds | Expression:
+def _factor(raw: object) -> Bounds | Expression:
     return _bounds(raw) if isinstance(raw, list | tuple | Mapping) else parse(raw)
 
 
 _Pair = tuple[Expr, Expr]
 
 
-class CodeCalibration(Targeted):
+class CodeCalibration(WithTarget, WithEffort):
+    """β across the design situations of a code, and the partial factors that suit them best."""
+
     situations: SituationBlocks = Field(
         description="Named blocks: values, labelled rows or a table. All combinations count."
     )
     design_equation: Expr | None = Field(None, description="The code's check, as in Rd == Ed.")
     solve: str | None = Field(None, description="The constant that the design equation gives.")
-    between: Annotated[Any, PlainValidator(_bounds, json_schema_input_type=_Pair)] = Field(
+    between: Annotated[_Pair | None, PlainValidator(_bounds, json_schema_input_type=_Pair)] = Field(
         None, description="Two values between which that constant lies in every situation."
     )
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
     accompanying: dict[str, str] = Field(default_factory=dict, description=loads.TURKSTRA)
     factors: dict[
-        str, Annotated[Any, PlainValidator(_factor, json_schema_input_type=Expr | _Pair)]
+        str, Annotated[_Pair | Expr, PlainValidator(_factor, json_schema_input_type=Expr | _Pair)]
     ] = Field(
         default_factory=dict,
         description="Constants, each with bounds within which it is optimised, or one value.",
@@ -70,11 +76,9 @@ class CodeCalibration(Targeted):
         DRAWS, description="The most posterior draws to use."
     )
 
-    # `samples` and `target_cov` are for the check of FORM, whose method is not a choice.
-    method: ClassVar[str] = "importance"  # type: ignore[assignment, misc]
-
     @property
     def sought(self) -> dict[str, Bounds]:
+        """The bounds of each factor that is to be optimised."""
         return {name: each for name, each in self.factors.items() if isinstance(each, tuple)}
 
     def needs(self, context: Context) -> list[str]:
@@ -91,18 +95,18 @@ class CodeCalibration(Targeted):
         with faults.at():
             self._check_keys()
         with faults.at("situations"):
-            grid = self._situations(context)
-            if len(grid) * len(context.grid) > MAX_POINTS:
+            situations = self._situations(context)
+            if len(situations) * len(context.grid) > MAX_POINTS:
                 raise InputError(f"with the sweep, there are more than {MAX_POINTS:,} situations")
         faults.raise_any()
-        self._check_roles(context, grid)
-        loads.check_accompanying(self.accompanying, self.limit_state, grid.context.names)
-        self._check_expressions(grid)
-        self._check_factors(context, grid)
-        shown = [parse(name) for name in grid.constants]
-        expressions = *self._limit_states(grid), *self._design_parts(), *shown
+        self._check_roles(context, situations)
+        loads.check_accompanying(self.accompanying, self.limit_state, situations.context.names)
+        self._check_expressions(situations)
+        self._check_factors(context, situations)
+        shown = [parse(name) for name in situations.constants]
+        expressions = *self._limit_states(situations), *self._design_parts(), *shown
         with at("situations"):
-            grid.context.realise(*expressions, points=self._points(context, grid))
+            situations.context.realise(*expressions, points=self._points(context, situations))
 
     def _check_keys(self) -> None:
         design = ("design_equation", "solve", "between")
@@ -113,11 +117,11 @@ class CodeCalibration(Targeted):
             cause = "this bounds the optimum, so give a factor its bounds, as in {gamma: [1, 2]}"
             raise InputError(cause, "minimum_beta")
 
-    def _check_roles(self, context: Context, grid: Situations) -> None:
-        """A constant gets its value in one way, and a column of the results has one meaning."""
+    def _check_roles(self, context: Context, situations: Situations) -> None:
+        """Refuse a constant that is set in two ways, and two columns of results with one name."""
         faults, roles = Faults(), dict.fromkeys(self.sweep, "the sweep")
         claims: list[tuple[str, Place]]
-        claims = [(name, ("situations", block)) for name, block in grid.setters.items()]
+        claims = [(name, ("situations", block)) for name, block in situations.setters.items()]
         claims += [(name, ("factors", name)) for name in self.factors]
         claims += [(self.solve, ("solve",))] if self.solve else []
         for name, place in claims:
@@ -128,16 +132,16 @@ class CodeCalibration(Targeted):
                 if place[0] != "situations":
                     require_constant(name, context.names)
         solved = [self.solve, f"{self.solve}_given"] if self.solve else []
-        columns = [*COLUMNS, *grid.labels, *grid.constants, *solved]
+        columns = [*COLUMNS, *situations.labels, *situations.constants, *solved]
         for name in {name for name in columns if columns.count(name) > 1}:
             faults.add(f"{name} would name two columns of the results: rename it", "situations")
         faults.raise_any()
 
-    def _check_expressions(self, grid: Situations) -> None:
-        faults, names = Faults(), grid.context.names
+    def _check_expressions(self, situations: Situations) -> None:
+        faults, names = Faults(), situations.context.names
         with faults.at("limit_state"):
             names.check(self.limit_state)
-            grid.context.check_quantity(self.limit_state)
+            situations.context.check_quantity(self.limit_state)
             if self.solve and self.solve not in names.closure([self.limit_state]):
                 raise InputError(f"the limit state does not depend on {self.solve}")
         if self.solve:
@@ -147,99 +151,116 @@ class CodeCalibration(Targeted):
                     raise InputError("write one comparison, such as Rd == Ed, or a difference")
                 if self.solve not in names.closure([self._residual]):
                     raise InputError(f"{self.design_equation} does not depend on {self.solve}")
-            for bound in self.between:
+            for bound in self.between or ():
                 with faults.at("between"):
                     names.check_replacement(self.solve, bound)
                     if self.solve in names.closure([bound]):
                         raise InputError(f"a bound of {self.solve} cannot depend on it")
         faults.raise_any()
 
-    def _check_factors(self, context: Context, grid: Situations) -> None:
-        faults, used = Faults(), self._used(grid)
+    def _check_factors(self, context: Context, situations: Situations) -> None:
+        faults, used = Faults(), self._used(situations)
         for name, entry in self.factors.items():
             with faults.at("factors", name):
                 if name not in used:
                     raise InputError(f"neither the design nor the limit state depends on {name}")
-                written = self.sought.get(name, (entry,))
+                written = entry if isinstance(entry, tuple) else (entry,)
                 for value in written:
                     context.names.check_replacement(name, value)
                 for other in (self.factors.keys() - {name}) & {*context.names.closure(written)}:
                     raise InputError(f"this would not follow {other}: tie the two under define:")
                 rests_on = context.names.closure([*written, self._given(name)])
-                if varying := [each for each in rests_on if each in (*grid.setters, self.solve)]:
+                if varying := [
+                    each for each in rests_on if each in (*situations.setters, self.solve)
+                ]:
                     raise InputError(
                         f"a factor is the same in all situations, but this rests on {varying[0]}"
                     )
-                if name in self.sought and np.any(np.greater_equal(*map(context.constant, entry))):
+                if name in self.sought and np.any(
+                    np.greater_equal(*map(context.constant, written))
+                ):
                     raise InputError("the first bound must be below the second")
         faults.raise_any()
 
     def run(self, context: Context) -> Result:
-        grid, targets = self._situations(context), self.target(context)
-        aims = [Aim(each, grid.weights, self.penalty, self.minimum_beta) for each in targets]
-        points = self._points(context, grid)
-        limit_states = self._limit_states(grid)
-        cases = grid.context.cases(*limit_states, points=points, combine=loads.of_combination)
-        design = self._design(grid.context)
+        situations, equation = self._situations(context), self._equation(context)
+        limit_states, points = self._limit_states(situations), self._points(context, situations)
+        problems = problems_of(situations.context, *limit_states, points=points)
         bounds = {name: np.array([*map(context.constant, b)]).T for name, b in self.sought.items()}
-        layout = Layout(
-            grid, list(self.factors), list(self.sought), list(self.accompanying), self.solve
+        builder = ResultBuilder(
+            situations, list(self.factors), list(self.sought), list(self.accompanying), self.solve
         )
-        found = []
-        for case, rows in enumerate(np.arange(len(cases)).reshape(len(context.grid), -1)):
-            own = cases.take(rows)
-            found.append(
-                calibrate_code(
-                    Code(own, design, max(len(self.accompanying), 1)),
-                    aims[case],
-                    {name: Factor(own.points[name][0], *bounds[name][case]) for name in bounds},
-                    seed=context.seed,
-                    samples=self.samples,
-                    target_cov=self.target_cov,
-                    draws=self.draws,
-                    describe=layout.describer(own.points),
-                )
+        objectives = [
+            Objective(target, situations.weights, self.penalty, self.minimum_beta)
+            for target in self.target(context)
+        ]
+        calibrations = []
+        for case, rows in enumerate(problems.rows.reshape(len(context.grid), -1)):
+            own = problems.take(rows)
+            constants = own.points.constants
+            calibrated = calibrate_code(
+                DesignCode(own, equation, len(limit_states)),
+                objectives[case],
+                {name: Factor(constants[name][0], *bounds[name][case]) for name in bounds},
+                MethodSettings(context.seed, self.samples, self.target_cov),
+                draws=self.draws,
+                describe=builder.describer(constants),
             )
-        result = layout.result(found, aims, points)
-        result.warnings += [*self.target_warnings(grid.context, self.limit_state), *grid.warnings]
-        result.failures = self._failures(cases, found, grid)
-        if idle := [name for name in grid.setters if name not in self._used(grid)]:
-            result.warnings.append(f"The situations set {', '.join(idle)}, which nothing uses.")
-        return result
+            calibrations.append(calibrated)
+        warnings = [
+            *self.target_warnings(situations.context, self.limit_state),
+            *situations.warnings,
+        ]
+        if unused := [name for name in situations.setters if name not in self._used(situations)]:
+            warnings.append(WarningCode.UNUSED_SITUATION_NAMES(names=", ".join(unused)))
+        failures = self._failures(problems, [each.optimum for each in calibrations], situations)
+        result = builder.result(calibrations, objectives, points)
+        return replace(result, warnings=warnings, failures=failures)
 
-    def _failures(self, cases: Cases, found: list[Calibrated], grid: Situations) -> Failures:
+    def _failures(
+        self, problems: ProblemBatch, optima: list[CodeAssessment], situations: Situations
+    ) -> Failures:
         """Return each situation's design at the optimum, under its governing combination."""
-        optima = [each.optimum for each in found]
-        columns = {COMBINATION: np.concatenate([each.combination for each in optima])}
-        factors = np.repeat([each.factors for each in optima], len(grid), axis=0)
-        columns |= dict(zip(self.sought, factors.T, strict=True))
+        factors = np.repeat([optimum.factors for optimum in optima], len(situations), axis=0)
+        constants = dict(zip(self.sought, factors.T, strict=True))
         if self.solve:
-            columns[self.solve] = np.concatenate([np.ravel(each.solved) for each in optima])  # type: ignore[arg-type]
-        rows = np.flatnonzero(np.isfinite(np.concatenate([each.beta for each in optima])))
-        designs = cases.take(rows, **{name: x[rows] for name, x in columns.items()})
-        return Failures(designs, rows // len(grid), self._limit_states(grid), grid.context)
+            solved = [optimum.solved for optimum in optima if optimum.solved is not None]
+            constants[self.solve] = np.concatenate(solved)
+        combinations = np.concatenate([optimum.combination for optimum in optima])
+        designs = problems.with_constants(constants).with_alternatives(combinations)
+        rows = np.flatnonzero(np.isfinite(np.concatenate([optimum.beta for optimum in optima])))
+        limit_states = self._limit_states(situations)
+        return Failures(
+            designs.take(rows), rows // len(situations), limit_states, situations.context
+        )
 
     def _situations(self, context: Context) -> Situations:
         return context.once(self._evaluate_situations).within(context)
 
     def _evaluate_situations(self, context: Context) -> Situations:
-        return situations(self.situations, context)
+        return combined_blocks(self.situations, context)
 
-    def _limit_states(self, grid: Situations) -> list[Expression]:
-        return loads.combinations(self.accompanying, self.limit_state, grid.context.names)
+    def _limit_states(self, situations: Situations) -> list[Expression]:
+        return loads.combinations(self.accompanying, self.limit_state, situations.context.names)
 
     def _given(self, factor: str) -> Expression:
-        return parse(factor) if factor in self.sought else self.factors[factor]
+        """Return a factor's value today. That is the study's own for one that is optimised."""
+        entry = self.factors[factor]
+        return parse(factor) if isinstance(entry, tuple) else entry
 
-    def _points(self, context: Context, grid: Situations) -> dict[str, np.ndarray]:
-        """Every situation at each point of the sweep, with the given factors."""
+    def _points(self, context: Context, situations: Situations) -> dict[str, np.ndarray]:
+        """Return every situation at each point of the sweep, with the given factors."""
         given = {name: context.constant(self._given(name)) for name in self.factors}
-        outer = {name: np.repeat(x, len(grid)) for name, x in (context.grid.points | given).items()}
-        return outer | {name: np.tile(x, len(context.grid)) for name, x in grid.points.items()}
+        outer = {
+            name: np.repeat(x, len(situations)) for name, x in (context.grid.points | given).items()
+        }
+        return outer | {
+            name: np.tile(x, len(context.grid)) for name, x in situations.points.items()
+        }
 
     @property
     def _residual(self) -> Expression:
-        """`Rd == Ed`, `Ed <= Rd` and `Rd - Ed` all ask for the design that just passes."""
+        """The difference that is zero for a design that just passes, however it is written."""
         assert self.design_equation
         match self.design_equation.root:
             case Chain(("==" | "<=" | ">=" | "<" | ">",), sides):
@@ -247,23 +268,25 @@ class CodeCalibration(Targeted):
         return self.design_equation
 
     def _design_parts(self) -> list[Expression]:
-        return [self._residual, *self.between] if self.solve else []
+        return [self._residual, *self.between] if self.solve and self.between else []
 
-    def _used(self, grid: Situations) -> list[str]:
-        names = grid.context.names
+    def _used(self, situations: Situations) -> list[str]:
+        """Return the names on which the design or the limit state depends."""
+        names = situations.context.names
         pairs = [rho for *_, rho in names.correlation]
-        return names.closure([*self._limit_states(grid), *self._design_parts(), *pairs])
+        return names.closure([*self._limit_states(situations), *self._design_parts(), *pairs])
 
-    def _design(self, context: Context) -> DesignEquation | None:
-        def value(expression: Expression, point: Values) -> Any:
-            return Realisation(context.names, [expression], point, context.predictives).constant(
-                expression
-            )
-
-        if not self.solve:
+    def _equation(self, context: Context) -> DesignEquation | None:
+        if not (self.solve and self.between):
             return None
+        names, (lower, upper) = self._situations(context).context.names, self.between
+
+        def value(expression: Expression, constants: Values) -> Value:
+            realised = Realisation(names, [expression], constants, context.predictives)
+            return realised.constant(expression)
+
         return DesignEquation(
             self.solve,
-            lambda point: value(self._residual, point),
-            lambda point: (value(self.between[0], point), value(self.between[1], point)),
+            lambda constants: value(self._residual, constants),
+            lambda constants: (value(lower, constants), value(upper, constants)),
         )

@@ -3,15 +3,15 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from reliab.results.datasets import BOUNDS
 from reliab.results.result import Result
-from reliab.safety.code_calibration import CodeCalibration, Standing
-from reliab.safety.code_optimum import Aim
+from reliab.safety.code_calibration.calibrate import CalibratedCode, CodeAssessment
+from reliab.safety.code_calibration.optimum import Objective
 from reliab.study.context import Points
 from reliab.study.expressions.parser import parse
 from reliab.study.situations import Situations
@@ -19,86 +19,93 @@ from reliab.study.situations import Situations
 COLUMNS = ("case", "situation", "weight", "beta_given", "beta", "beta_sampled", "leading")
 """The names that the table needs for itself."""
 
-Cells = dict[str, tuple[tuple[str, ...], Any]]
+Cell = tuple[tuple[str, ...], ArrayLike]
+"""The dimensions and the values of one result."""
+Cells = dict[str, Cell]
 
 
 @dataclass(frozen=True)
-class Layout:
-    """What the numbers of `calibrate_code` stand for.
+class ResultBuilder:
+    """Gives the numbers of `calibrate_code` their names and units.
 
     Attributes:
-        factors: All that are reported.
+        factors: The factors that are reported.
         sought: Those of them that were optimised.
-        loads: The leading load of each combination; empty where there is only one.
+        loads: The leading load of each combination. It is empty if there is only one.
     """
 
-    grid: Situations
+    situations: Situations
     factors: list[str]
     sought: list[str]
     loads: list[str]
     solve: str | None
 
     def describer(self, points: Points) -> Callable[[int], str]:
-        """Names a situation by its entry in each block, at one point of the sweep."""
+        """Return a function that names a situation by its entry in each block."""
 
         def entry(block: str, row: int) -> str:
-            if block in self.grid.labels:
-                return f"{block} = {self.grid.labels[block][row]}"
+            if block in self.situations.labels:
+                return f"{block} = {self.situations.labels[block][row]}"
             point = {name: column[row : row + 1] for name, column in points.items()}
-            value = self.grid.context.constant(parse(block), point)[0]
-            return f"{block} = {value:g} {self.grid.context.unit_of(block) or ''}".strip()
+            value = self.situations.context.constant(parse(block), point)[0]
+            return f"{block} = {value:g} {self.situations.context.unit_of(block) or ''}".strip()
 
-        return lambda row: ", ".join(entry(block, row) for block in self.grid.blocks)
+        return lambda row: ", ".join(entry(block, row) for block in self.situations.blocks)
 
     def result(
-        self, found: Sequence[CodeCalibration], aims: Sequence[Aim], points: Points
+        self,
+        calibrations: Sequence[CalibratedCode],
+        objectives: Sequence[Objective],
+        points: Points,
     ) -> Result:
-        """For each point of the sweep, what was found and its aim; and all their situations."""
+        """Return the result, from a calibration for each point of the sweep."""
         values, tables, used = [], [], []
-        for case, (each, aim) in enumerate(zip(found, aims, strict=True)):
-            own = {name: x.reshape(len(found), -1)[case] for name, x in points.items()}
-            used.append(self._constants(each.optimum, own))
-            values.append(self._summary(each, aim, own))
-            tables.append(self._columns(each, used[-1]))
-        floor, targets = {"minimum_beta": aims[0].floor}, np.array([aim.target for aim in aims])
+        for case, (calibrated, objective) in enumerate(zip(calibrations, objectives, strict=True)):
+            own = {name: x.reshape(len(calibrations), -1)[case] for name, x in points.items()}
+            used.append(self._constants(calibrated.optimum, own))
+            values.append(self._summary(calibrated, objective, own))
+            tables.append(self._columns(calibrated, used[-1]))
+        minimum = {"minimum_beta": objectives[0].minimum_beta}
+        targets = np.array([objective.target for objective in objectives])
         summary = xr.Dataset(
             _stacked(values),
             {**BOUNDS, "factor": np.array(self.factors, str)},
-            floor | {"penalty": aims[0].penalty, "n": len(self.grid), "method": "form"},
+            minimum
+            | {"penalty": objectives[0].penalty, "n": len(self.situations), "method": "form"},
         )
         table = xr.Dataset(
             _stacked(tables),
-            {"situation": np.arange(1, len(self.grid) + 1)},
+            {"situation": np.arange(1, len(self.situations) + 1)},
             {
                 "table": 1,
                 "target_beta": targets if np.ptp(targets) else targets[0],
-                "blocks": json.dumps(self.grid.blocks),
+                "blocks": json.dumps(self.situations.blocks),
                 "solve": self.solve,
-                **floor,
+                **minimum,
             },
         )
-        for name in (*self.grid.constants, *filter(None, [self.solve])):
+        for name in (*self.situations.constants, *filter(None, [self.solve])):
             for column in {name, f"{name}_given"} & table.keys():
-                table[column].attrs["units"] = self.grid.context.unit_of(name)
+                table[column].attrs["units"] = self.situations.context.unit_of(name)
         joined = {name: np.concatenate([each[name] for each in used]) for name in used[0]}
         known = np.isfinite(list(joined.values())).all(axis=0)
         return Result(
             summary,
             {"situations": table},
-            case_warnings=[each.warnings for each in found],
+            case_warnings=[each.warnings for each in calibrations],
             points={name: x[known] for name, x in joined.items()} if known.any() else None,
         )
 
-    def _constants(self, standing: Standing, given: Points) -> dict[str, np.ndarray]:
-        """All that tell the situations apart; NaN for those that rest on an unknown value."""
-        context, count = self.grid.context, len(self.grid)
+    def _constants(self, assessed: CodeAssessment, given: Points) -> dict[str, np.ndarray]:
+        """Return each situation's constants. One that rests on an unknown value is NaN."""
+        context, count = self.situations.context, len(self.situations)
         points = dict(given)
         points |= {
-            name: np.full(count, x) for name, x in zip(self.sought, standing.factors, strict=True)
+            name: np.full(count, x) for name, x in zip(self.sought, assessed.factors, strict=True)
         }
-        if self.solve and standing.solved is not None:
-            points[self.solve] = standing.solved
-        for name in self.grid.constants:
+        if self.solve and assessed.solved is not None:
+            points[self.solve] = assessed.solved
+        for name in self.situations.constants:
             needed = [each for each in context.names.closure([parse(name)]) if each in points]
             rows = np.isfinite([np.zeros(count), *(points[each] for each in needed)]).all(axis=0)
             column = np.full(count, np.nan)
@@ -109,62 +116,67 @@ class Layout:
             points[name] = column
         return points
 
-    def _summary(self, found: CodeCalibration, aim: Aim, points: Points) -> Cells:
+    def _summary(self, calibrated: CalibratedCode, objective: Objective, points: Points) -> Cells:
         given = {name: points[name][0] for name in self.factors}
-        weights, describe, sampled = aim.weights, self.describer(points), found.sampled
+        weights, describe, sampled = objective.weights, self.describer(points), calibrated.sampled
 
-        def by_factor(sought: np.ndarray, held: Any = None) -> tuple[tuple[str, ...], Any]:
+        def by_factor(sought: np.ndarray, held: np.ndarray | None = None) -> Cell:
+            """Add the factors that were not sought, as `held` or else with their given value."""
             own = dict(zip(self.sought, sought, strict=True))
             rows = [own.get(name, given[name] if held is None else held) for name in given]
             return ("factor", "bound")[: sought.ndim], np.array(rows)
 
-        def figures(standing: Standing, suffix: str) -> Cells:
-            beta = standing.beta
-            numbers = {
+        def figures(assessed: CodeAssessment, suffix: str) -> Cells:
+            beta = assessed.beta
+            numbers: dict[str, ArrayLike] = {
                 "beta_mean": weights @ beta,
                 "beta_min": beta.min(),
                 "beta_max": beta.max(),
                 "lowest": describe(int(beta.argmin())) if np.isfinite(beta).all() else "",
-                "objective": aim.distance(beta)[0],
+                "objective": objective.distance(beta)[0],
             }
-            cells = {"factors": by_factor(standing.factors)}
+            cells = {"factors": by_factor(assessed.factors)}
             cells |= {name: ((), value) for name, value in numbers.items()}
             return {name + suffix: cell for name, cell in cells.items()}
 
-        cells = figures(found.optimum, "") | figures(found.given, "_given")
+        cells = figures(calibrated.optimum, "") | figures(calibrated.given, "_given")
         if self.factors:
             unknown = np.full(2, np.nan)
-            cells["factors_credible"] = by_factor(found.credible.ends[:-1], unknown)
-            cells["factors_credible_error"] = by_factor(found.credible.error[:-1], unknown)
-            cells["factors_interval"] = by_factor(found.interval[:-1], unknown)
+            cells["factors_credible"] = by_factor(calibrated.credible.ends[:-1], unknown)
+            cells["factors_credible_error"] = by_factor(calibrated.credible.error[:-1], unknown)
+            cells["factors_interval"] = by_factor(calibrated.interval[:-1], unknown)
             cells["factors_sampled"] = by_factor(sampled.factors)
-        gap = found.optimum.beta - sampled.beta
+        gap = calibrated.optimum.beta - sampled.beta
         return cells | {
-            "target_beta": ((), aim.target),
-            "beta_mean_credible": (("bound",), found.credible.ends[-1]),
-            "beta_mean_credible_error": (("bound",), found.credible.error[-1]),
-            "beta_mean_interval": (("bound",), found.interval[-1]),
+            "target_beta": ((), objective.target),
+            "beta_mean_credible": (("bound",), calibrated.credible.ends[-1]),
+            "beta_mean_credible_error": (("bound",), calibrated.credible.error[-1]),
+            "beta_mean_interval": (("bound",), calibrated.interval[-1]),
             "beta_mean_sampled": ((), weights @ sampled.beta),
             "beta_mean_sampled_interval": (("bound",), sampled.mean_interval),
             "form_gap": ((), weights @ gap),
             "form_gap_max": ((), gap[abs(gap).argmax()]),
-            "converged": ((), found.converged),
+            "converged": ((), calibrated.converged),
         }
 
-    def _columns(self, found: CodeCalibration, constants: Points) -> Cells:
-        columns: dict[str, Any] = dict(self.grid.labels)
-        columns |= {name: constants[name] for name in self.grid.constants}
-        columns["weight"] = self.grid.weights
-        if self.solve:
-            columns |= {f"{self.solve}_given": found.given.solved, self.solve: found.optimum.solved}
+    def _columns(self, calibrated: CalibratedCode, constants: Points) -> Cells:
+        columns: dict[str, np.ndarray] = dict(self.situations.labels)
+        columns |= {name: constants[name] for name in self.situations.constants}
+        columns["weight"] = self.situations.weights
+        given, optimum = calibrated.given.solved, calibrated.optimum.solved
+        if self.solve and given is not None and optimum is not None:
+            columns |= {
+                f"{self.solve}_given": given,
+                self.solve: optimum,
+            }
         columns |= {
-            "beta_given": found.given.beta,
-            "beta": found.optimum.beta,
-            "beta_sampled": found.sampled.beta,
+            "beta_given": calibrated.given.beta,
+            "beta": calibrated.optimum.beta,
+            "beta_sampled": calibrated.sampled.beta,
         }
         if self.loads:
-            labels = np.array(self.loads)[found.optimum.combination]
-            columns["leading"] = np.where(np.isnan(found.optimum.beta), "", labels)
+            labels = np.array(self.loads)[calibrated.optimum.combination]
+            columns["leading"] = np.where(np.isnan(calibrated.optimum.beta), "", labels)
         return {name: (("situation",), column) for name, column in columns.items()}
 
 

@@ -1,135 +1,169 @@
-"""The default method: it chooses, checks one method against another, and says what it did.
+"""The default method. It chooses another, checks that against a second, and says what it did.
 
 Every decision rests on counts, so that a seed gives one answer on any machine.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from jaxtyping import Int
+from numpy.typing import ArrayLike
 
 from reliab.execution import monitor
-from reliab.numerics import in_float64
-from reliab.probability.problem import Cases
-from reliab.probability.streams import Seed
-from reliab.reliability import ledger, points
-from reliab.reliability.estimate import DEFAULT_COV, Estimate
-from reliab.reliability.ledger import Budget
-from reliab.reliability.methods import importance, subset
-from reliab.reliability.methods.form import described
-from reliab.reliability.multistart import DesignPoints, design_points
+from reliab.probability.batch import ProblemBatch, Rows
+from reliab.probability.streams import Seed, host_normal
+from reliab.reliability.design_points.description import with_design_point
+from reliab.reliability.design_points.multistart import DesignPoints, find_design_points
+from reliab.reliability.estimate import CaseEstimate, Estimate
+from reliab.reliability.method import CrudeSampling, Method
+from reliab.reliability.methods import importance, monte_carlo, subset
+from reliab.reliability.reasons import Reason, ReasonCode
+from reliab.reliability.sampling import evaluation
+from reliab.reliability.sampling.evaluation import BLOCK
+from reliab.reliability.sampling.subset_levels import choose_levels
+from reliab.reliability.settings import DEFAULT_COV, MethodSettings
+from reliab.warning_codes._reliability import WarningCode
 
-_CHEAP = 2**20  # crude samples that are taken sooner than trust anything cleverer
-_AFFORDABLE = 2**27  # crude samples that are taken sooner than give no answer
-_CHECKING_RUNS = 16
-_DISAGREEMENT = 4.0  # standard errors
+# With so many failures in the trial block, Pf is 0.1 or more, and no other method is quicker.
+_MANY_FAILURES = 100
+_FEWEST_FAILURES = 5  # Fewer do not show Pf well enough to plan a crude run.
+_CHEAP_SAMPLES = (
+    2**20
+)  # These take a moment, so they are preferred to any method that assumes more.
+_AFFORDABLE_SAMPLES = 2**27  # These take seconds, so they are preferred to giving no answer.
+_CHECKING_RUNS = 16  # Subset simulation's error from so many runs is small enough for a check.
+_DISAGREEMENT = 4.0  # Two right estimates differ by so many standard errors once in 16 000.
+_CLEARLY_HIGHER = 2.0  # Importance sampling is then so far above that it has found more failures.
 
 
-@in_float64
-def auto(
-    cases: Cases,
-    *,
-    seed: Seed = 0,
-    samples: int | None = None,
-    target_cov: float | None = None,
-    precision: str = "float64",
+class _Choice(NamedTuple):
+    """What was decided for one case.
+
+    Attributes:
+        estimate: None leaves the case to crude sampling.
+        evaluations: Those that the decision took, apart from the estimate's own.
+    """
+
+    reason: Reason
+    estimate: CaseEstimate | None = None
+    evaluations: int = 0
+
+
+def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
+    """Choose a method for each case. `samples` does not count the searches and the checks."""
+    failures = _trial_failures(problems, settings.seed)
+    is_frequent = (failures >= _FEWEST_FAILURES) & _crude_suffices(failures / BLOCK, settings)
+    is_frequent |= failures >= _MANY_FAILURES
+    choices = {
+        row: _Choice(ReasonCode.FREQUENT_FAILURE(failures=failures[row], samples=BLOCK))
+        for row in np.flatnonzero(is_frequent).tolist()
+    }
+    if is_frequent.all():
+        return _carried_out(problems, choices, np.full(len(problems), BLOCK), settings)
+    points = find_design_points(problems, probes=BLOCK)
+    choices |= _for_rare_failures(problems, np.flatnonzero(~is_frequent), points, settings)
+    estimate = _carried_out(problems, choices, BLOCK + points.evaluations, settings)
+    return with_design_point(problems, points, estimate)
+
+
+def _trial_failures(problems: ProblemBatch, seed: Seed) -> Int[np.ndarray, " cases"]:
+    u = host_normal(seed, (BLOCK, problems.dimension), "pilot")
+    groups = evaluation.groups(problems.rows, u.size)
+    return np.concatenate(
+        [(~(evaluation.values(problems, rows, u) > 0)).sum(axis=1) for rows in groups]
+    )
+
+
+def _crude_suffices(
+    pf: ArrayLike, settings: MethodSettings, most_samples: int = _AFFORDABLE_SAMPLES
+) -> np.ndarray:
+    """Return whether crude sampling meets the settings with at most so many samples."""
+    target_cov = settings.stopping_cov
+    if target_cov:
+        samples = min(settings.samples or most_samples, most_samples)
+    else:
+        samples = settings.rare_event_limit
+    return np.asarray(pf) * samples * (target_cov or DEFAULT_COV) ** 2 >= 1
+
+
+def _carried_out(
+    problems: ProblemBatch,
+    choices: dict[int, _Choice],
+    preparing: Int[np.ndarray, " cases"],
+    settings: MethodSettings,
 ) -> Estimate:
-    """`samples` counts those of the final estimate, without the searches and checks before it."""
-    budget = Budget.of(seed, samples, target_cov)
-    result = replace(ledger.blank(len(cases)), reason=[""] * len(cases))
-    failures = _pilot(cases, seed)
-    result.evaluations[:] = points.BLOCK
-    counted = (failures >= 100) | ((failures >= 5) & _within(failures / points.BLOCK, budget))
-    for row in np.flatnonzero(counted):
-        result.reason[row] = (
-            f"{failures[row]} of {points.BLOCK} trial samples failed: enough for crude sampling, "
-            "which assumes nothing."
-        )
-    if counted.all():
-        ledger.crude(cases, np.flatnonzero(counted), budget, result, precision)
-        return result
-
-    found, rare = design_points(cases, probes=points.BLOCK), np.flatnonzero(~counted)
-    result.evaluations[:] += found.evaluations
-    hard = importance.around_design_points(cases, rare, found, budget, result)
-    for row in np.setdiff1d(rare, hard):
-        count = np.isfinite(found.beta[row]).sum()
-        result.reason[row] = (
-            f"Failure is rare. Sampled around {count} design point{'s' * int(count > 1)} (FORM's "
-            f"β is {found.beta[row, 0]:.3f}); a search without gradients found no other failures."
-        )
-    for done, row in enumerate(hard):
-        counted[row] = _hard_case(cases, row, found, budget, result)
-        monitor.current().progress(done + 1, len(hard))
-    ledger.crude(cases, np.flatnonzero(counted), budget, result, precision)
-    return described(cases, found, result)
+    """Sample the cases that were left to crude sampling, and join all the estimates."""
+    ordered = [choices[row] for row in range(len(problems))]
+    remaining = np.flatnonzero([choice.estimate is None for choice in ordered])
+    crude = monte_carlo.solve_rows(problems, remaining, settings)
+    estimate = Estimate.of(
+        (choice.estimate or crude[row]).after(preparing[row] + choice.evaluations)
+        for row, choice in enumerate(ordered)
+    )
+    return replace(estimate, reasons=tuple(choice.reason for choice in ordered))
 
 
-def _pilot(cases: Cases, seed: Seed) -> np.ndarray:
-    u = points.normal(seed, (points.BLOCK, len(cases.names)), "pilot")
-    groups = points.groups(np.arange(len(cases)), u.size)
-    return np.concatenate([(~(points.values(cases, rows, u) > 0)).sum(axis=1) for rows in groups])
+def _for_rare_failures(
+    problems: ProblemBatch, rows: Rows, points: DesignPoints, settings: MethodSettings
+) -> dict[int, _Choice]:
+    estimates, evaluations = importance.around_design_points(problems, rows, points, settings)
+    choices = {
+        row: _Choice(_design_point_reason(points.beta[row]), estimate, evaluations[row])
+        for row, estimate in estimates.items()
+    }
+    hard = [row for row in rows.tolist() if row not in estimates]
+    for done, row in enumerate(hard, 1):
+        choice = _for_hard_case(problems, row, points, settings)
+        choices[row] = choice._replace(evaluations=choice.evaluations + evaluations[row])
+        monitor.current().progress(done, len(hard))
+    return choices
 
 
-def _within(pf: np.ndarray, budget: Budget, most: int = _AFFORDABLE) -> np.ndarray:
-    """Whether crude sampling meets the budget with at most `most` samples."""
-    allowed = min(budget.samples or most, most) if budget.target_cov else budget.limit
-    return pf * allowed * (budget.target_cov or DEFAULT_COV) ** 2 >= 1
+def _design_point_reason(betas: np.ndarray) -> Reason:
+    if (count := np.isfinite(betas).sum()) > 1:
+        return ReasonCode.SEVERAL_DESIGN_POINTS(count=count, beta=betas[0])
+    return ReasonCode.ONE_DESIGN_POINT(beta=betas[0])
 
 
-def _hard_case(
-    cases: Cases, row: int, found: DesignPoints, budget: Budget, result: Estimate
-) -> bool:
-    """Answer a row that its design points do not describe, or return True for crude sampling."""
+def _for_hard_case(
+    problems: ProblemBatch, row: int, points: DesignPoints, settings: MethodSettings
+) -> _Choice:
+    """Decide a case that its design points do not describe, by two methods that need none."""
+    levels = choose_levels(problems, row, settings.seed)
+    briefly = MethodSettings(settings.seed, _CHECKING_RUNS * levels.evaluations_per_run)
+    check, failures = subset.simulate(problems, row, levels, briefly)
+    spent = levels.evaluations + check.evaluations
+    if _crude_suffices(check.pf, settings, _CHEAP_SAMPLES):
+        return _Choice(ReasonCode.CRUDE_IS_CHEAP(), None, spent)
 
-    def because(text: str) -> None:
-        result.reason[row] = f"Design points do not describe the failures. {text}"
+    weighted = importance.from_fitted_mixture(problems, row, points, failures, settings)
+    excess = _standard_errors_above(weighted, check)
+    if not (weighted.pf > 0 or check.pf > 0):
+        return _Choice(ReasonCode.NO_FAILURE(), weighted, spent)
+    if weighted.converged and abs(excess) < _DISAGREEMENT:
+        return _Choice(ReasonCode.MIXTURE_CONFIRMED(subset=check.pf), weighted, spent)
+    if weighted.converged and excess > 0:
+        # Either method errs by missing a part of the failure domain, so the higher one is right.
+        return _Choice(ReasonCode.MIXTURE_FINDS_MORE(subset=check.pf), weighted, spent)
+    if _crude_suffices(np.fmax(weighted.pf, check.pf), settings):
+        return _Choice(ReasonCode.CRUDE_DECIDES(), None, spent + weighted.evaluations)
 
-    ladder, check = subset.pilot(cases, row, budget.seed), ledger.blank(row + 1)
-    brief = Budget(budget.seed, _CHECKING_RUNS * points.BLOCK * (len(ladder.levels) + 1), None)
-    failures = subset.climb(cases, row, ladder, brief, check)
-    result.evaluations[row] += ladder.evaluations + check.evaluations[row]
-    if _within(check.pf[row], budget, _CHEAP):
-        because("They are frequent enough for crude sampling, which assumes nothing.")
-        return True
-
-    importance.adapted(cases, row, found, failures, budget, result)
-    second = f"subset simulation gives {check.pf[row]:.2e}"
-    gap = _gap(result, check, row)
-    if not (result.pf[row] > 0 or check.pf[row] > 0):
-        because("No search found a failure: by gradients, by wide probes or by subset simulation.")
-        return False
-    if result.converged[row] and abs(gap) < _DISAGREEMENT:
-        because(f"Sampled from a mixture fitted to them; as a check, {second}.")
-        return False
-    if result.converged[row] and gap > 0:
-        # Either method errs by missing part of the failure domain, so the higher one is right.
-        because(f"Sampled from a mixture fitted to them; {second}, as it misses some of them.")
-        return False
-    if _within(np.fmax(result.pf[row], check.pf[row]), budget):
-        because("The methods for rare events left doubt, so crude sampling decides.")
-        return True
-
-    check.evaluations[row] = 0
-    subset.climb(cases, row, ladder, budget, check)
-    result.evaluations[row] += check.evaluations[row]
-    gap, weighted = _gap(result, check, row), result.pf[row]
-    if check.converged[row] and gap < 2:
-        ledger.copy_row(check, row, result, row)
-        because(
-            f"Subset simulation converged; importance sampling, less sure, gives {weighted:.2e}."
-        )
-        return False
-    because("Neither importance sampling nor subset simulation could be confirmed.")
-    if result.converged[row] or not abs(gap) < _DISAGREEMENT:
-        cause = (
-            f"Importance sampling gives {weighted:.2e}, but subset simulation {check.pf[row]:.2e}."
-        )
-        ledger.distrust(result, row, cause)
-    return False
+    simulated = subset.simulate(problems, row, levels, settings).estimate
+    excess = _standard_errors_above(weighted, simulated)
+    if simulated.converged and excess < _CLEARLY_HIGHER:
+        reason = ReasonCode.SUBSET_CONVERGED(importance=weighted.pf)
+        return _Choice(reason, simulated, spent + weighted.evaluations)
+    if weighted.converged or not abs(excess) < _DISAGREEMENT:
+        warning = WarningCode.METHODS_DISAGREE(importance=weighted.pf, subset=simulated.pf)
+        weighted = weighted.with_warning(warning)
+    return _Choice(ReasonCode.UNCONFIRMED(), weighted, spent + simulated.evaluations)
 
 
-def _gap(one: Estimate, other: Estimate, row: int) -> float:
-    """By how many standard errors `one` is the higher."""
+def _standard_errors_above(one: CaseEstimate, other: CaseEstimate) -> float:
     with np.errstate(all="ignore"):
-        ratio = np.log(one.pf[row] / other.pf[row])
-    return ratio / np.hypot(one.cov[row], other.cov[row]) if np.isfinite(ratio) else ratio
+        ratio = np.log(np.divide(one.pf, other.pf))
+    return ratio / np.hypot(one.cov, other.cov) if np.isfinite(ratio) else ratio
+
+
+METHOD = Method("auto", solve, crude_sampling=CrudeSampling.WHERE_QUICK)

@@ -4,88 +4,93 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from reliab.numerics import in_float64
-from reliab.probability.problem import Cases, Problem
-from reliab.probability.streams import Seed
-from reliab.reliability import streaming, undefined
-from reliab.reliability.estimate import DEFAULT_COV, Estimate, clopper_pearson
-from reliab.reliability.precision import adequate
+from reliab.probability.batch import ProblemBatch, Rows
+from reliab.probability.problem import Problem
+from reliab.reliability.estimate import CaseEstimate, Estimate, History
+from reliab.reliability.intervals import clopper_pearson
+from reliab.reliability.method import CrudeSampling, Method
+from reliab.reliability.sampling import streaming, undefined
+from reliab.reliability.sampling.precision import adequate_precision
+from reliab.reliability.settings import MethodSettings
+from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.warning import ResultWarning
 
 SAMPLE_LIMIT = 10**9
-"""Where a run to `target_cov` gives up, unless `samples` says otherwise."""
+"""A run to a target CoV gives up here by default. That reaches Pf = 4e-7 in about 20 seconds."""
+
+_FEW_FAILURES = 10  # With fewer, the ends of the interval are more than a factor of 4 apart.
 
 
-@in_float64
-def monte_carlo(
-    cases: Cases,
-    *,
-    seed: Seed = 0,
-    samples: int | None = None,
-    target_cov: float | None = None,
-    precision: str = "float64",
-) -> Estimate:
-    """Count failures in `samples` samples, or until `target_cov`; with both, `samples` is a cap.
+def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
+    """Count the failures among plain samples.
 
     Where the limit state is NaN for some samples, `pf` counts them as failures, the interval
     spans both readings, and the result is not converged.
     """
-    if samples is None and target_cov is None:
-        target_cov = DEFAULT_COV
+    target_cov, limit = settings.stopping_cov, settings.samples or SAMPLE_LIMIT
 
-    def needed(totals: streaming.Totals) -> np.ndarray:
+    def needed(totals: streaming.Totals, samples: np.ndarray) -> np.ndarray:
         assert target_cov is not None
-        n, failures = totals["samples"], totals["failures"]
+        odds = (samples - totals["failures"]) / np.maximum(totals["failures"], 1e-9)
         # More samples cannot mend a NaN, so such a case ends at once.
-        share = np.where(totals["undefined"] > 0, 0, (n - failures) / np.maximum(failures, 1e-9))
-        return share / target_cov**2
+        return np.where(totals["undefined"] > 0, 0, odds) / target_cov**2
 
-    precision, changed = adequate(cases, seed, precision)
-    zeros = np.zeros(len(cases), np.int64)
-    totals = streaming.stream(
-        cases,
+    precision, about_precision = adequate_precision(problems, settings.seed, settings.precision)
+    zeros = np.zeros(len(problems), np.int64)
+    run = streaming.stream(
+        problems,
         _count,
         {"failures": zeros, "undefined": zeros},
-        seed=seed,
-        limit=samples or SAMPLE_LIMIT,
+        seed=settings.seed,
+        limit=limit,
         dtype=precision,
         needed=needed if target_cov else None,
         recorded="failures",
     )
-    n, certain, unknown = totals["samples"], totals["failures"], totals["undefined"]
-    failures = certain + unknown
+    n, certain, nan = run.samples, run.totals["failures"], run.totals["undefined"]
+    failures = certain + nan
     interval = np.stack([clopper_pearson(certain, n)[:, 0], clopper_pearson(failures, n)[:, 1]], 1)
     with np.errstate(divide="ignore"):
         cov = np.sqrt((n - failures) / n / failures)
-
-    warnings = undefined.warnings(cases, totals, seed, precision, "pf counts them as failures")
-    for i in np.flatnonzero(failures == 0):
-        warnings[i].append(
-            f"No failure in {n[i]:,} samples: Pf is below {interval[i, 1]:.2e} and β is unbounded. "
-            "Take more samples, or use method: auto."
-        )
-    for i in np.flatnonzero(certain == n):
-        warnings[i].append(f"All {n[i]:,} samples fail. Check the limit state's sign and units.")
-    if target_cov:
-        for i in np.flatnonzero((cov > target_cov) & (failures > 0) & (unknown == 0)):
-            warnings[i].append(
-                f"Stopped at {n[i]:,} samples with a CoV of {cov[i]:.3g}, above the target "
-                f"{target_cov:g}."
-            )
-    converged = np.array([not each for each in warnings])
-    for i in np.flatnonzero(converged & (failures < 10)):
-        warnings[i].append(f"Only {failures[i]} samples failed: read the interval, not Pf.")
-    warnings = [each + changed for each in warnings]
-    method = np.full(len(cases), "monte-carlo")
-    stops = np.array(list(streaming.stops(samples or SAMPLE_LIMIT)))
-    history = stops[stops <= n.max()], totals["history"][:, stops <= n.max()]
-    return Estimate(failures / n, interval, cov, n, converged, method, warnings, history=history)
+    about_nan = undefined.stream_warnings(
+        problems, nan, n, settings.seed, precision, WarningCode.NAN_SAMPLES
+    )
+    warnings = []
+    for i, own in enumerate(about_nan):
+        own = own or _warnings(failures[i], n[i], interval[i, 1], cov[i], target_cov)
+        warnings.append([*own, *about_precision])
+    stops = np.array(list(streaming.stops(limit)))
+    history = History(stops[stops <= n.max()], run.history[:, stops <= n.max()])
+    method = np.full(len(problems), METHOD.name)
+    return Estimate(failures / n, interval, cov, n, method, warnings, history=history)
 
 
-def _count(
-    problem: Problem, size: int, dtype: str, span: tuple[Array, Array, Array]
-) -> dict[str, Array]:
-    # A tally for each position in the chunk, summed once: a reduction in the loop is slow. The
-    # high half of a tally counts NaN; a task has too few chunks for either half to overflow.
+def solve_rows(
+    problems: ProblemBatch, rows: Rows, settings: MethodSettings
+) -> dict[int, CaseEstimate]:
+    """Return the estimates of some cases, for a method that leaves them to crude sampling."""
+    if not len(rows):
+        return {}
+    estimate = solve(problems.take(rows), settings)
+    return {row: estimate.case(i) for i, row in enumerate(rows.tolist())}
+
+
+def _warnings(
+    failures: int, samples: int, upper: float, cov: float, target_cov: float | None
+) -> list[ResultWarning]:
+    """Return the warnings of a case in which no sample is NaN."""
+    if failures == 0:
+        return [WarningCode.NO_FAILURES(samples=samples, upper=upper)]
+    if failures == samples:
+        return [WarningCode.ALL_SAMPLES_FAIL(samples=samples)]
+    if target_cov and cov > target_cov:
+        return [WarningCode.SAMPLE_LIMIT_REACHED(samples=samples, cov=cov, target=target_cov)]
+    return [WarningCode.FEW_FAILURES(failures=failures)] if failures < _FEW_FAILURES else []
+
+
+def _count(problem: Problem, size: int, dtype: str, span: streaming.Span) -> dict[str, Array]:
+    # A reduction in the loop is slow, so each position in the chunk has a tally, and they are
+    # summed once. A tally's high half counts NaN. A task has too few chunks to overflow a half.
     def step(tally: Array, g: Array, counted: Array) -> Array:
         outcome = jnp.where(jnp.isnan(g), jnp.uint32(1 << 16), (g <= 0).astype(jnp.uint32))
         return tally + jnp.where(counted, outcome, 0)
@@ -93,3 +98,6 @@ def _count(
     start = jnp.zeros((2, size // 2), jnp.uint32)
     tally = streaming.fold_chunks(problem, size, dtype, span, step, start).astype(jnp.int64)
     return {"failures": (tally & 0xFFFF).sum(), "undefined": (tally >> 16).sum()}
+
+
+METHOD = Method("monte-carlo", solve, crude_sampling=CrudeSampling.ALWAYS)

@@ -1,0 +1,101 @@
+"""Evaluate every quantity of some expressions that has a range to keep to."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jaxtyping import Float
+
+from reliab.analyses.ranges.limits import Limit, of_models
+from reliab.analyses.ranges.model_factor import ModelFactorUse
+from reliab.execution.kernel import Kernel
+from reliab.models.registry import MODELS, Model
+from reliab.probability.batch import Rows
+from reliab.probability.joint import Values
+from reliab.reliability.sampling.rough import latin_hypercube
+from reliab.study.context import Context, Points
+from reliab.study.expressions.evaluate import Value
+from reliab.study.expressions.syntax import Call, Expression, is_model, walk
+from reliab.study.problems import RandomVariables
+from reliab.study.realisation import Realisation
+from reliab.study.variables import Inferred
+from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.warning import ResultWarning
+
+SAMPLES = 128
+"""The samples of one check. They give a share of a tenth to about ±0.03."""
+
+_Samples = Float[np.ndarray, "rows samples"]
+
+
+class Evaluated(NamedTuple):
+    """The quantity of each limit, and the value of each model factor."""
+
+    quantities: list[tuple[Limit, _Samples]]
+    factors: Mapping[str, _Samples]
+
+
+class BoundedQuantities:
+    """The quantities of some expressions that a model's validity, or a calibration, bounds."""
+
+    def __init__(self, expressions: Sequence[Expression], context: Context) -> None:
+        self.expressions, self.context, names = expressions, context, context.names
+        sampled = [(name, names.entries[name]) for name in names.sampled(expressions)]
+        factors = [name for name, e in sampled if isinstance(e, Inferred) and not e.parameter]
+        self.uses = [ModelFactorUse(name, expressions, context) for name in factors]
+        self.exist = bool(factors or _models(expressions, context))
+        self._limits: list[Limit] = []  # Tracing the kernel fills this in.
+        self._kernel = Kernel(lambda task: self._quantities(*task), 16, optimise=False)
+
+    def warnings(self) -> Iterator[ResultWarning]:
+        """Yield the warnings that need no values."""
+        for use in self.uses:
+            yield from use.warnings
+        random = [each for each in self.expressions if self.context.names.sampled([each])]
+        calibrated = {name for use in self.uses for name in use.models}
+        for name in _models(random, self.context):
+            if MODELS[name].caution and name not in calibrated:
+                yield WarningCode.NO_MODEL_FACTOR(model=name, caution=MODELS[name].caution)
+
+    def evaluate(
+        self,
+        constants: Points,
+        rows: Rows,
+        u: Float[np.ndarray, "rows samples dimension"] | None = None,
+    ) -> Evaluated:
+        """Evaluate at some rows of the constants. Without `u`, the samples are ordinary ones."""
+        chosen = {name: column[rows] for name, column in constants.items()}
+        if u is None:
+            first = self._variables({name: column[0] for name, column in chosen.items()})
+            samples = latin_hypercube(SAMPLES, first.joint().layout.dimension)
+            u = np.broadcast_to(samples, (len(rows), *samples.shape))
+        values, factors = self._kernel((u, chosen))
+        return Evaluated(list(zip(self._limits, values, strict=True)), factors)
+
+    def _variables(self, constants: Mapping[str, Value]) -> RandomVariables:
+        names, predictives = self.context.names, self.context.predictives
+        return RandomVariables(Realisation(names, self.expressions, constants, predictives))
+
+    def _quantities(self, u: Array, constants: Values) -> tuple[list[Array], Values]:
+        variables = self._variables(constants)
+        calls: list[tuple[Model, Mapping[str, Value]]] = []
+        scope = variables.scope(
+            variables.joint().from_normal(u), lambda model, given: calls.append((model, given))
+        )
+        for expression in self.expressions:
+            scope.evaluate(expression)
+        bounded = [*of_models(list(calls))]
+        bounded += [pair for use in self.uses for pair in use.limits(scope)]
+        self._limits = [limit for limit, _ in bounded]
+        values = [jnp.broadcast_to(jnp.asarray(value, float), SAMPLES) for _, value in bounded]
+        return values, {use.factor: scope.values[use.factor] for use in self.uses}
+
+
+def _models(expressions: Sequence[Expression], context: Context) -> list[str]:
+    """Return the names of the models that the expressions call, directly or not."""
+    names = context.names
+    closure = [names.definitions[n] for n in names.closure(expressions) if n in names.definitions]
+    nodes = (node for part in (*expressions, *closure) for node in walk(part.root))
+    return list(dict.fromkeys(n.function for n in nodes if isinstance(n, Call) and is_model(n)))

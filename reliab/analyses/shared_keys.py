@@ -1,0 +1,88 @@
+"""The keys that several kinds of analysis share: a method, its effort, and a target β."""
+
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import numpy as np
+from jaxtyping import Float
+from pydantic import BeforeValidator, Field
+
+from reliab.analyses.base import Analysis
+from reliab.errors import InputError, at
+from reliab.reliability.method import Method
+from reliab.reliability.methods.registry import METHODS
+from reliab.reliability.settings import MethodSettings
+from reliab.study.context import Context
+from reliab.study.expressions.syntax import Expression
+from reliab.study.fields import Count, Probability, spelling
+from reliab.study.loads import period_warnings
+from reliab.study.targets import MAX_BETA, Period, Target, TargetOrConstant
+from reliab.warning_codes.warning import ResultWarning
+
+if TYPE_CHECKING:
+    _MethodName = str
+else:
+    _MethodName = Literal[tuple(METHODS)]
+
+
+class _MethodKey(Analysis):
+    method: Annotated[_MethodName, BeforeValidator(spelling)] = Field(
+        "auto", description="auto chooses one, and checks it against another."
+    )
+
+
+class WithEffort(Analysis):
+    """An analysis that samples, with the keys that say how much."""
+
+    samples: Count | None = Field(None, description="How many; with target_cov, at most how many.")
+    target_cov: Probability | None = Field(
+        None, description="Sample until the probability has this coefficient of variation."
+    )
+
+
+class WithMethod(WithEffort, _MethodKey):
+    """An analysis for which the study chooses a reliability method."""
+
+    def check(self, context: Context) -> None:
+        super().check(context)
+        for key in ("samples", "target_cov"):
+            if not METHODS[self.method].is_sampling and getattr(self, key) is not None:
+                raise InputError(f"{self.method} does not sample, so {key} has no effect", key)
+
+    def chosen_method(self, context: Context) -> Method:
+        """Return the method with the settings of this analysis."""
+        settings = MethodSettings(
+            context.seed, self.samples, self.target_cov, context.settings.precision
+        )
+        return METHODS[self.method].using(settings)
+
+
+class WithTarget(Analysis):
+    """An analysis that has a target β."""
+
+    target_beta: TargetOrConstant = Field(description="A number, or a class such as RC2-50.")
+    reference_period: Period | None = Field(None, description="That of the loads, in years.")
+
+    def check(self, context: Context) -> None:
+        super().check(context)
+        self.target(context)
+
+    def target(self, context: Context) -> Float[np.ndarray, " cases"]:
+        """Return the target β at each point of the sweep."""
+        with at("target_beta"):
+            if isinstance(self.target_beta, Target):
+                return np.full(len(context.grid), self.target_beta.beta(self._period(context)))
+            beta = context.constant(self.target_beta)
+            if not ((beta > 0) & (beta <= MAX_BETA)).all():
+                raise InputError(f"must be above 0, and at most {MAX_BETA}")
+            return beta
+
+    def target_warnings(self, context: Context, quantity: Expression) -> list[ResultWarning]:
+        """Warn where the reference period is assumed, or does not suit the quantity's loads."""
+        target, years = self.target_beta, self._period(context)
+        if not isinstance(target, Target):
+            return [*period_warnings([quantity], context, years)]
+        about_loads = period_warnings([quantity], context, target.period(years))
+        return [*target.warnings(years), *about_loads]
+
+    def _period(self, context: Context) -> float | None:
+        return self.reference_period or context.settings.reference_period

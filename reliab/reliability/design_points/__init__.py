@@ -1,0 +1,1 @@
+"""Design points: the search for them, what they say about failure, and the derivatives of β."""

@@ -1,0 +1,73 @@
+"""A small, fair sample of the ways in which one case fails. It is for checks, not for answers."""
+
+import numpy as np
+from jaxtyping import Float
+
+from reliab.probability.batch import ProblemBatch
+from reliab.probability.streams import Seed, host_normal, host_uniform
+from reliab.reliability.sampling import evaluation, mixture
+from reliab.reliability.sampling.subset_levels import choose_levels
+
+_RADII = np.linspace(1, 9, 17)  # Each axis is tried at these distances, down to Pf = 1e-19.
+_AXES_PER_BLOCK = 30  # Both directions of so many axes fill one block of evaluations.
+_MOST_AXES = 8  # The failures on farther axes add little.
+_SAMPLES = 2 * evaluation.BLOCK
+_REFITS = 2
+# The way to a failing sample is cut into 8 parts, 3 times over, which finds the boundary to 0.2 %.
+_PARTS, _CUTS = 8, 3
+
+_Points = Float[np.ndarray, "points dimension"]
+
+
+def failing_points(problems: ProblemBatch, row: int, seed: Seed, count: int) -> _Points | None:
+    """Return points in standard normal space that only just fail, or None if none was found.
+
+    Each is moved towards the median as far as it still fails, because a sample deep in a heavy
+    tail may be extreme although a less extreme one would have failed too.
+    """
+    u = choose_levels(problems, row, seed).failures
+    weights = np.ones(len(u))
+    # Subset simulation misses a failure that lies beyond a stretch in which g is flat.
+    if len(on_axes := _along_axes(problems, row)):
+        parts = [mixture.clustered(u)] if len(u) else []
+        fitted = mixture.joined([*parts, mixture.around(on_axes[None])])
+        for turn in range(_REFITS):
+            pick = host_uniform(seed, (_SAMPLES,), "failing", turn)
+            noise = host_normal(seed, (_SAMPLES, problems.dimension), "failing inputs", turn)
+            drawn = fitted.defensive().draw(pick, noise)
+            fails = evaluation.values(problems, np.array([row]), drawn)[0] <= 0
+            if fails.sum() < mixture.FEWEST_FOR_REFIT:
+                break
+            u, log_weights = drawn[0, fails], fitted.defensive().log_weights(drawn)[0, fails]
+            fitted = mixture.refitted(fitted, u, log_weights)
+            weights = np.exp(log_weights - log_weights.max())
+    if not len(u):
+        return None
+    steps = (np.arange(count) + 0.5) / count * weights.sum()
+    return _on_boundary(problems, row, u[np.searchsorted(np.cumsum(weights), steps)])
+
+
+def _along_axes(problems: ProblemBatch, row: int) -> _Points:
+    """Return the nearest failures at which all inputs but one are at their medians."""
+    dimension, nearest = problems.dimension, []
+    for index in np.array_split(np.arange(2 * dimension), -(-dimension // _AXES_PER_BLOCK)):
+        rays = np.zeros((len(index), len(_RADII), dimension))
+        rays[np.arange(len(index)), :, index // 2] = np.outer((-1.0) ** index, _RADII)
+        g = evaluation.values(problems, np.array([row]), rays.reshape(-1, dimension))
+        fails = g.reshape(len(index), -1) <= 0
+        nearest += list(rays[np.arange(len(index)), fails.argmax(axis=1)][fails.any(axis=1)])
+    return np.array(sorted(nearest, key=np.linalg.norm)[:_MOST_AXES])
+
+
+def _on_boundary(problems: ProblemBatch, row: int, u: _Points) -> _Points:
+    """Return the first failing point on the line from the origin to each point."""
+    steps = np.linspace(0, 1, _PARTS + 1)[1:]
+    safe, width = np.zeros(len(u)), 1.0
+    for _ in range(_CUTS):
+        tried = safe[:, None] + width * steps
+        on_lines = (tried[..., None] * u[:, None]).reshape(-1, u.shape[1])
+        fails = ~(evaluation.values(problems, np.array([row]), on_lines).reshape(tried.shape) > 0)
+        fails[:, -1] = True
+        width /= _PARTS
+        safe = tried[np.arange(len(u)), fails.argmax(axis=1)] - width
+    return (safe + width)[:, None] * u

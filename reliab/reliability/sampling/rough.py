@@ -1,0 +1,50 @@
+"""A quick look at a function's distribution. It serves scales, checks and plots, never answers."""
+
+from collections.abc import Iterator
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jaxtyping import Float
+from scipy.special import ndtri
+
+from reliab.probability.batch import ProblemBatch, Rows
+from reliab.probability.problem import Problem
+
+_SAMPLES = 4096  # These reach 3.5 standard deviations into each tail.
+_CASES_TOGETHER = 256  # Their values take 8 MiB.
+_CASES_TRIED = 32  # A long sweep is searched for NaN in full only if one of so many cases has it.
+
+
+def latin_hypercube(samples: int, dimension: int) -> Float[np.ndarray, "samples dimension"]:
+    """Return a Latin hypercube in standard normal space. It is the same in every call."""
+    levels = ndtri((np.arange(samples) + 0.5) / samples)
+    return np.random.default_rng(0).permuted(np.tile(levels[:, None], dimension), axis=0)
+
+
+def quantiles(problems: ProblemBatch, p: Float[np.ndarray, " p"]) -> Float[np.ndarray, "cases p"]:
+    """Return the quantiles among those of the samples that are not NaN."""
+    rows = []
+    for values in _values_by_case(problems, problems.rows):
+        known = values[~np.isnan(values)]
+        rows.append(np.quantile(known, p, method="nearest") if known.size else p * np.nan)
+    return np.array(rows)
+
+
+def nan_shares(problems: ProblemBatch) -> dict[int, tuple[float, Float[np.ndarray, " dimension"]]]:
+    """Return for each case that is NaN at some samples their share, and one of them."""
+    tried = np.unique(np.linspace(0, len(problems) - 1, _CASES_TRIED).astype(int))
+    if not any(np.isnan(values).any() for values in _values_by_case(problems, tried)):
+        return {}
+    u = latin_hypercube(_SAMPLES, problems.dimension)
+    by_case = enumerate(map(np.isnan, _values_by_case(problems, problems.rows)))
+    return {row: (is_nan.mean(), u[is_nan.argmax()]) for row, is_nan in by_case if is_nan.any()}
+
+
+def _values_by_case(problems: ProblemBatch, rows: Rows) -> Iterator[Float[np.ndarray, " samples"]]:
+    for group in np.split(rows, range(_CASES_TOGETHER, len(rows), _CASES_TOGETHER)):
+        yield from problems.map(_values, rows=group, optimise=False)
+
+
+def _values(problem: Problem) -> Array:
+    return problem.for_sampling()(jnp.asarray(latin_hypercube(_SAMPLES, problem.layout.dimension)))
