@@ -7,7 +7,6 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from reliab.warning_codes._study import coded
 from reliab.warning_codes.warning import Code, ResultWarning
 
 Place = tuple[str | int, ...]
@@ -61,13 +60,13 @@ class InputError(ValueError):
 _CAUTIONS: ContextVar[list[Caution] | None] = ContextVar("cautions", default=None)
 
 
-def caution(warning: ResultWarning | str, *place: str | int) -> None:
+def caution(warning: ResultWarning, *place: str | int) -> None:
     """Warn about input that is valid, but may not mean what its writer thinks.
 
     It takes effect while a study is read and checked, which includes `Analysis.check`.
     """
     if (cautions := _CAUTIONS.get()) is not None:
-        cautions.append(Caution(str(warning), place, code=coded(warning).code))
+        cautions.append(Caution(str(warning), place, code=warning.code))
 
 
 @contextmanager

@@ -29,7 +29,7 @@ from reliab.study.failures import Failures
 from reliab.study.fields import Expr
 from reliab.study.problems import problems_of
 from reliab.study.sweep import require_constant
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 

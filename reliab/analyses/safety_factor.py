@@ -29,7 +29,7 @@ from reliab.study.failures import Failures
 from reliab.study.fields import Expr, Number, Probability, listed, spelling
 from reliab.study.problems import problems_of
 from reliab.study.variables import Inferred, Named
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _GROUP_OF_UNIT = {"MPa": "material", "mm": "geometry", "mm²": "geometry", "rad": "geometry"}
 _Times = Annotated[Number, Field(gt=1, le=1e6)]

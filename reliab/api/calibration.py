@@ -20,7 +20,7 @@ from reliab.models.ratios import ratios
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution
 from reliab.probability.streams import Seed
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 if TYPE_CHECKING:

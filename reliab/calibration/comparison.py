@@ -19,7 +19,7 @@ from scipy.special import logsumexp
 from reliab.calibration.listing import listing
 from reliab.calibration.validation import require_same_tests
 from reliab.errors import InputError
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning, is_converged
 
 _LARGEST_PARETO_K = 0.7  # the limit that Vehtari, Gelman and Gabry give

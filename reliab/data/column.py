@@ -16,7 +16,7 @@ from reliab.data.headers import unit_of
 from reliab.data.naming import ColumnSpec
 from reliab.data.text import fold
 from reliab.data.units import Dimension, KnownUnit
-from reliab.warning_codes._data import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 Texts = NDArray[np.object_]

@@ -16,7 +16,7 @@ from reliab.data.rows import (
 )
 from reliab.data.summaries import SummaryRows, find_summaries
 from reliab.errors import InputError
-from reliab.warning_codes._data import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array
 
 from reliab.models.registry import Model, Range
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # A value may pass a bound by this share of it, which is a few roundings of float32.

@@ -17,7 +17,7 @@ from reliab.probability.families import FAMILIES
 from reliab.probability.family import COMMON_KEYS, Family, Key
 from reliab.probability.given import Given
 from reliab.probability.reduced import Reduced
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _BOUNDS = ("lower", "upper")

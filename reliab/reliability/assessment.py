@@ -25,7 +25,7 @@ from reliab.reliability.method import Method
 from reliab.reliability.methods import auto, importance
 from reliab.reliability.sampling import undefined
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _END_COV = 0.02  # The draws at the ends of a credible interval get β = 3.8 to ±0.01.
 

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 from reliab.probability.layout import Layout
 from reliab.reliability.intervals import Z95
 from reliab.reliability.reasons import Reason
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Example
 from reliab.warning_codes.warning import ResultWarning, is_converged
 

@@ -20,7 +20,7 @@ from reliab.reliability.methods import auto
 from reliab.reliability.sampling import evaluation, rough
 from reliab.reliability.settings import MethodSettings
 from reliab.reliability.target_search import solve_for_beta
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 # Without FORM, a search starts at one of these rough fractiles. They are about 6 apart in β.
 _OUTER_PROBABILITIES, _OUTER_DISTANCE = np.array([0.001, 0.999]), 6

@@ -25,7 +25,7 @@ from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.histogram import Moments, sample_fractiles
 from reliab.reliability.sampling.precision import adequate_precision
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 
 class _Effort(NamedTuple):

@@ -14,7 +14,7 @@ from reliab.reliability.estimate import Estimate
 from reliab.reliability.reasons import ReasonCode
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 
 class CrudeSampling(Enum):

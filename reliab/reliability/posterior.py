@@ -16,7 +16,7 @@ from reliab.reliability.intervals import Z95
 from reliab.reliability.method import Method
 from reliab.reliability.methods import auto, form
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 # FORM solves at most so many pairs of a case and a draw, which takes minutes. The draws of a closed
 # form are evenly spread, so far fewer do.

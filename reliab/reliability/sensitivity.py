@@ -24,7 +24,7 @@ from reliab.reliability.intervals import TAILS
 from reliab.reliability.sampling import evaluation, sobol_sequence
 from reliab.reliability.sampling.evaluation import BLOCK
 from reliab.reliability.sampling.sobol_sequence import COPIES
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _DEFAULT_SAMPLES = 2**15  # These give the indices of a smooth function to 0.01 or better.

@@ -11,7 +11,7 @@ from reliab.results.datasets import dimension_names, unfolded
 from reliab.results.result import Result
 from reliab.results.warnings import StoredWarning, warning_attributes
 from reliab.study.sweep import SweepGrid
-from reliab.warning_codes._study import WarningCode, coded
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # A judgement: a long sweep can have a different warning at each point, and nobody would read them.
@@ -25,7 +25,7 @@ def analysis_group(result: Result, grid: SweepGrid, kind: str, timing: Timing) -
     dimensions = dimension_names(grid.axes, [*parts.values(), child_names])
     axes = {dimensions[name]: (values, grid.units[name]) for name, values in grid.axes.items()}
     group = xr.DataTree.from_dict({f"/{name}": unfolded(p, axes) for name, p in parts.items()})
-    warnings = [*dict.fromkeys(map(coded, result.warnings)), *_sweep_warnings(result, grid)]
+    warnings = [*dict.fromkeys(result.warnings), *_sweep_warnings(result, grid)]
     group.attrs = {
         "kind": kind,
         **timing._asdict(),
@@ -49,7 +49,7 @@ def _sweep_warnings(result: Result, grid: SweepGrid) -> list[ResultWarning]:
     """Return each warning about the cases once, with the points at which it holds."""
     cases_with = defaultdict(list)
     for case, warnings in enumerate(result.case_warnings):
-        for warning in dict.fromkeys(map(coded, warnings)):
+        for warning in dict.fromkeys(warnings):
             cases_with[warning].append(case)
     located = []
     for warning, cases in list(cases_with.items())[:_MAX_SWEEP_WARNINGS]:

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from reliab.study.failures import Failures
-from reliab.warning_codes._study import coded
 from reliab.warning_codes.warning import ResultWarning, is_converged
 
 
@@ -30,8 +29,8 @@ class Result:
 
     values: xr.Dataset
     details: dict[str, xr.Dataset] = field(default_factory=dict)
-    warnings: Sequence[ResultWarning | str] = ()
-    case_warnings: Sequence[Sequence[ResultWarning | str]] = ()
+    warnings: Sequence[ResultWarning] = ()
+    case_warnings: Sequence[Sequence[ResultWarning]] = ()
     points: Mapping[str, np.ndarray] | None = None
     failures: Failures | None = None
 
@@ -40,9 +39,9 @@ class Result:
 
         A case that the analysis itself has marked as not converged stays so.
         """
-        converged = np.full(self.values.sizes["case"], is_converged(map(coded, self.warnings)))
+        converged = np.full(self.values.sizes["case"], is_converged(self.warnings))
         for case, warnings in enumerate(self.case_warnings):
-            if not is_converged(map(coded, warnings)):
+            if not is_converged(warnings):
                 converged[case] = False
         if "converged" in self.values:
             converged &= self.values["converged"].values

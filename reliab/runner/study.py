@@ -12,7 +12,7 @@ from reliab.study.fields import expressions_in
 from reliab.study.namespace import Namespace
 from reliab.study.settings import Settings
 from reliab.study.source import StudySource
-from reliab.warning_codes._study import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _MAX_CAUTIONS = 20  # about one screen of text
 

@@ -12,7 +12,7 @@ from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Statistic, substituted, walk
 from reliab.study.namespace import Namespace
 from reliab.study.variables import Inferred, Random
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # These keys change a distribution after its moments and fractiles have fixed it.

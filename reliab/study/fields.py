@@ -23,7 +23,7 @@ from reliab.data.units import NUMBER
 from reliab.errors import Fault, InputError, Place, caution, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, Literal
-from reliab.warning_codes._study import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 Value = TypeVar("Value")
 

@@ -11,7 +11,7 @@ from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression, substituted
 from reliab.study.namespace import Namespace
 from reliab.study.variables import Named
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 TURKSTRA = "Turkstra's rule: for each variable load, what takes its place while another load leads."

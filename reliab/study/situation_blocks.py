@@ -23,7 +23,7 @@ from reliab.study.sweep import Spaced, require_constant
 from reliab.study.table_columns import Columns
 from reliab.study.table_use import TableUse
 from reliab.study.tables import Data, Tabular
-from reliab.warning_codes._study import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # A judgement that guards memory and time: each situation is a reliability problem of its own.

@@ -28,7 +28,7 @@ from reliab.study.expressions.syntax import (
 )
 from reliab.study.table_rows import UsedRows
 from reliab.study.table_use import TableUse, describe_column
-from reliab.warning_codes._study import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # These keep a message to a few lines.

@@ -10,7 +10,7 @@ from reliab.errors import InputError, unknown
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Expression
 from reliab.study.fields import Positive, Spec, spelling
-from reliab.warning_codes._study import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # EN 1990:2002, Tables B2 and C2: β by class and reference period in years.

@@ -34,7 +34,7 @@ from reliab.study.expressions.numbers import infinity
 from reliab.study.expressions.parser import NAME, RESERVED, parse
 from reliab.study.expressions.syntax import Expression, Literal
 from reliab.study.fields import Expr, Probability, Spec, spelling, unknown_key
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 KeyValues = Mapping[str, ArrayLike]
 """The values of a variable's keys. They may be arrays over a sweep, or traced."""

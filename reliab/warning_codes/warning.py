@@ -1,8 +1,9 @@
 """A warning, and the form of a row in the table of warnings."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 
 @dataclass(frozen=True)
@@ -35,20 +36,33 @@ class Code(Enum):
         return ResultWarning(self, values)
 
 
-class ResultWarning(str):
-    """A code with the values of its message. `str()` gives the message."""
+@dataclass(frozen=True, eq=False)
+class ResultWarning:
+    """A code with the values of its message. `str()` gives the message.
+
+    Two warnings are equal if their messages are, so a repeated one is shown only once.
+
+    Attributes:
+        places: Where it applies, such as a point of a sweep. The outermost comes first.
+    """
 
     code: Code
     values: Mapping[str, object]
-    prefix: str
+    places: tuple[str, ...] = ()
 
-    def __new__(cls, code: Code, values: Mapping[str, object], prefix: str = "") -> "ResultWarning":
-        self = super().__new__(cls, prefix + code.value.message.format(**values))
-        self.code, self.values, self.prefix = code, values, prefix
-        return self
+    def __str__(self) -> str:
+        return self._text
 
-    def __getnewargs__(self) -> tuple[object, ...]:  # type: ignore[override]
-        return self.code, self.values, self.prefix
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ResultWarning) and self._text == other._text
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    @cached_property
+    def _text(self) -> str:
+        message = self.code.value.message.format(**self.values)
+        return "".join(f"At {place}: " for place in self.places) + message
 
     @property
     def cause(self) -> str:
@@ -58,7 +72,7 @@ class ResultWarning(str):
 
     def at(self, place: str) -> "ResultWarning":
         """Return the warning for one place, such as "p = 0.05" or a point of a sweep."""
-        return ResultWarning(self.code, self.values, f"At {place}: {self.prefix}")
+        return replace(self, places=(place, *self.places))
 
 
 def is_converged(warnings: Iterable[ResultWarning]) -> bool:

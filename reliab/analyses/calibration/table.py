@@ -23,7 +23,7 @@ from reliab.probability.distribution import Distribution
 from reliab.study.table_columns import Columns
 from reliab.study.table_rows import UsedRows
 from reliab.study.tested_ranges import derived
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _ROUNDING = 1e-7  # results that differ by less are one value; no test is measured so finely

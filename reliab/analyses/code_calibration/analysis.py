@@ -31,7 +31,7 @@ from reliab.study.situation_blocks import SituationBlocks
 from reliab.study.situations import Situations, combined_blocks
 from reliab.study.sweep import MAX_POINTS, require_constant
 from reliab.study.table_use import TableUse
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 Bounds = tuple[Expression, Expression]
 

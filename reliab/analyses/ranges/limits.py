@@ -8,7 +8,7 @@ import numpy as np
 from reliab.models.registry import Model
 from reliab.models.validity import named_range
 from reliab.study.expressions.evaluate import Value
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Excess, Excesses
 from reliab.warning_codes.warning import ResultWarning
 

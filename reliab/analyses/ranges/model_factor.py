@@ -22,7 +22,7 @@ from reliab.study.expressions.syntax import (
 )
 from reliab.study.tested_ranges import derived, of_call
 from reliab.study.variables import Inferred
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # A number that stands for a fitted coefficient must lie within this wide credible interval. A

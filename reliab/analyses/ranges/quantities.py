@@ -21,7 +21,7 @@ from reliab.study.expressions.syntax import Call, Expression, is_model, walk
 from reliab.study.problems import RandomVariables
 from reliab.study.realisation import Realisation
 from reliab.study.variables import Inferred
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 SAMPLES = 128

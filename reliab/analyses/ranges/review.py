@@ -18,7 +18,7 @@ from reliab.results.result import Result
 from reliab.study import characteristic
 from reliab.study.context import Context, Points
 from reliab.study.failures import Failures
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # These are judgements. They keep the warnings for a real extrapolation, although the tails of a

@@ -20,7 +20,7 @@ from reliab.calibration.likelihood.priors import (
 from reliab.calibration.listing import listing
 from reliab.calibration.parameters import slope_name
 from reliab.calibration.problem import CalibrationProblem
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # The next five limits are judgements, meant to warn only where a user would change something.

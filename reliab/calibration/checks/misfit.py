@@ -16,7 +16,7 @@ from reliab.calibration.likelihood.density import ModelFactorDensity
 from reliab.calibration.parameters import SERIES_EFFECT
 from reliab.calibration.problem import CalibrationProblem
 from reliab.probability import streams
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # Several checks run on every calibration, so at the usual 5 % too many sound ones would warn.

@@ -14,7 +14,7 @@ from jaxtyping import Int
 from scipy.special import pdtrc
 
 from reliab.calibration.problem import CalibrationProblem
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _SMALLEST_SHARE = 0.05  # of the rows; fewer repeats narrow an interval by less than 2.5 %

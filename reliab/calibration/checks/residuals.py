@@ -10,7 +10,7 @@ from jaxtyping import Bool, Float, Int
 from scipy.special import stdtr
 
 from reliab.calibration.trends import Covariate
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _SIGNIFICANCE = 0.01  # for all inputs together, so one sound calibration in a hundred warns

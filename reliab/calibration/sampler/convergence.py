@@ -7,7 +7,7 @@ import arviz_stats
 import numpy as np
 import xarray as xr
 
-from reliab.warning_codes._calibration import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021) recommend these limits for four chains,

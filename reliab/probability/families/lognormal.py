@@ -11,7 +11,7 @@ from reliab.probability.distribution import Parameter, compiled
 from reliab.probability.fitting import LOC_SCALE_KEY_SETS, PositiveFamily, normal_fractile
 from reliab.probability.given import Given
 from reliab.probability.parametric import FromNormal
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _MAX_LOC = 700  # e⁷⁰⁹ is the largest float64

@@ -15,7 +15,7 @@ from reliab.reliability.design_points import corners
 from reliab.reliability.design_points.multistart import TOLERATED_SHARE, DesignPoints
 from reliab.reliability.estimate import CaseWarnings, Estimate, NearestPoint
 from reliab.reliability.intervals import half_width
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Numbers
 from reliab.warning_codes.warning import ResultWarning
 

@@ -23,7 +23,7 @@ from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.evaluation import BLOCK
 from reliab.reliability.sampling.subset_levels import choose_levels
 from reliab.reliability.settings import DEFAULT_COV, MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 # With so many failures in the trial block, Pf is 0.1 or more, and no other method is quicker.
 _MANY_FAILURES = 100

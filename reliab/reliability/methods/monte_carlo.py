@@ -12,7 +12,7 @@ from reliab.reliability.method import CrudeSampling, Method
 from reliab.reliability.sampling import streaming, undefined
 from reliab.reliability.sampling.precision import adequate_precision
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 SAMPLE_LIMIT = 10**9

@@ -20,7 +20,7 @@ from reliab.reliability.method import Method
 from reliab.reliability.sampling import evaluation, sobol_sequence
 from reliab.reliability.sampling.sobol_sequence import BITS, COPIES, Scrambled
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _CHUNK = 2**9  # These points are evaluated together, and fit a core's cache.
 _LONGEST_TASK = 2**19  # A longer task would leave the progress bar standing still.

@@ -14,7 +14,7 @@ from reliab.reliability.estimate import Estimate, joined_warnings
 from reliab.reliability.method import Method
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _NEGLIGIBLE_SHARE = 1e-3  # A design point that adds less to Pf is not worth its Hessian.
 # Breitung's formula (1984) is the same for a large β. Where the two differ by more than this

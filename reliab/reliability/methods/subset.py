@@ -20,7 +20,7 @@ from reliab.reliability.methods import monte_carlo
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.subset_levels import SubsetLevels, choose_levels, run_levels
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 _RUNS_TOGETHER = 16  # Enough tasks to keep the cores busy between two looks at the CoV.
 _FEWEST_RUNS = 8  # The scatter of fewer runs is itself uncertain by more than a quarter.

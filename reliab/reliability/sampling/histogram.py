@@ -20,7 +20,7 @@ from reliab.reliability.estimate import CaseWarnings
 from reliab.reliability.intervals import TAILS, Z95
 from reliab.reliability.sampling import evaluation, streaming, undefined
 from reliab.reliability.sampling.precision import trial_samples
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 # A bin is the top 16 bits of a float32 distance, from 2⁻²⁰ to 2²⁰ spreads.
 _FIRST_BIN, _BINS_PER_SIDE = (127 - 20) << 7, 40 << 7

@@ -9,7 +9,7 @@ from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.problem import Problem
 from reliab.probability.streams import Seed
 from reliab.reliability.sampling import evaluation, streaming
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _SAMPLES = 2**12  # These reach 3.5 standard deviations into each tail.

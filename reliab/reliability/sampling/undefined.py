@@ -11,7 +11,7 @@ from reliab.probability.problem import Problem
 from reliab.probability.streams import Seed
 from reliab.reliability.estimate import CaseWarnings
 from reliab.reliability.sampling import evaluation, rough, streaming
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Example
 from reliab.warning_codes.warning import ResultWarning
 

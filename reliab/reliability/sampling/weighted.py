@@ -13,7 +13,7 @@ from reliab.reliability.estimate import CaseEstimate
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.mixture import Mixture
 from reliab.reliability.settings import MethodSettings
-from reliab.warning_codes._reliability import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 METHOD_NAME = "importance"
 

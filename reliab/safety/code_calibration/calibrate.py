@@ -24,7 +24,7 @@ from reliab.safety.code_calibration.optimum import (
 )
 from reliab.safety.code_calibration.sampling_check import sample_betas
 from reliab.safety.load_combination import rows_of
-from reliab.warning_codes._safety import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import FactorSet
 from reliab.warning_codes.warning import ResultWarning, is_converged
 

@@ -23,7 +23,7 @@ from reliab.study.expressions.syntax import (
     Unary,
     children,
 )
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 
 # A bare number in this range is taken for a factor, such as 0.9 or 1.35. A larger or smaller one
 # may well convert units, as in V / 1000; the smallest such step is 10, from cm to mm.

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from reliab.data.units import FORCE, LENGTH, Dimension, KnownUnit, find_unit
 from reliab.errors import InputError
 from reliab.study.expressions.syntax import Literal
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _TERM = r"[^\W\d]\w*(?:(?:\^|\*\*)-?[0-9](?![0-9.]))?"

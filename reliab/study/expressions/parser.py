@@ -20,7 +20,7 @@ from reliab.study.expressions.syntax import (
     Text,
     Unary,
 )
-from reliab.warning_codes._language import WarningCode
+from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 # Far above any real formula, this bounds the time that a mistaken or hostile file can take.

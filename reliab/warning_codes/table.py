@@ -1,0 +1,722 @@
+"""The table of all warnings. `make docs` writes docs/warnings.md from it.
+
+A code's name is public, as summary.json has it under `warning_codes`: never rename one.
+"""
+
+from enum import unique
+
+from reliab.warning_codes.warning import Code, Entry
+
+_LEAVES_VALIDITY = "{model} is used outside its range of validity ({range}): {quantity} reaches"
+_NAN_ADVICE = (
+    "Find the operation that is undefined at the example, such as the root of a negative number. "
+    "Give the variable bounds (`lower`, `upper`), or guard the operation with `max` or `where`."
+)
+_USE_AUTO = "Use `method: auto`, which samples and assumes less about the limit state's shape."
+_MORE_SAMPLES = "Raise `samples`, or accept a larger `target_cov`."
+_IN_SITUATIONS = "in {count:,} of {total:,} situations, such as {situation}."
+_ONLY_AS_FITTED = "It holds only for the formula that was fitted."
+_SAME_FORMULA = "Use the model factor with the formula of its calibration, or calibrate this one."
+_SEARCH_RANGE = (
+    " between {lower} and {upper}: the nearest is β = {beta:.3g}, at "
+    "{constant} = {value:.6g}{unit}."
+)
+
+
+@unique
+class WarningCode(Code):
+    """Each code has its message, its advice and its effect on `converged`."""
+
+    # Variables, expressions and calls of models
+    LOGNORMAL_LOC_AS_MEAN = Entry(
+        "the loc and scale of a lognormal variable are the mean and standard deviation of ln X, "
+        "so its median is {median:.3g}. For those of X itself, write mean and std",
+        "Write `mean` and `std` if the numbers describe the variable itself, not its logarithm.",
+    )
+    COV_IN_PER_CENT = Entry(
+        "a cov of {cov:g} is {per_cent:g} %. For {cov:g} %, write {meant:g}",
+        "Write the coefficient of variation as a fraction, such as 0.15, or as `15 %`.",
+    )
+    STD_AS_SHARE_OF_MEAN = Entry(
+        "{value} is read as a plain number in the variable's own unit, and not as a share of the "
+        "mean; for a share of the mean, write cov in place of std",
+        "Write `cov` for a scatter in per cent of the mean, or give `std` in the variable's unit.",
+    )
+    CHOICE_BETWEEN_UNITS = Entry(
+        "min, max or where chooses between a value in {first} and one in {second}, so the size of "
+        "the result has no meaning. Compare each resistance with its own load effect, or convert "
+        "one",
+        "Form each margin in its own unit first, and take the minimum of the margins last.",
+    )
+    DECIMAL_COMMA_IN_CALL = Entry(
+        "in {function}(), {before},{after} is read as two arguments. For one number write a "
+        "decimal point, and no thousands comma; for two, put a space after the comma",
+        "Write numbers with a decimal point, and put a space after each comma between arguments.",
+    )
+    FRACTION_OF_UNIT = Entry(
+        "{fraction} {unit} is read as a fraction of one {unit}. Write it as a decimal number, or "
+        "write {above} / ({below} {unit})",
+        "Write a decimal number before the unit, or use brackets to divide by a quantity.",
+    )
+    DIVISION_BY_QUANTITY = Entry(
+        "{above}/{below} {unit} is read as {above} / ({below} {unit}). Write those brackets, or "
+        "for a fraction write {value:.6g} {unit}",
+        "Use brackets to divide by a quantity, or write a decimal number before the unit.",
+    )
+    DATE_AS_CALCULATION = Entry(
+        "{text} looks like a date, but it is read as a calculation",
+        "Write the number that is meant. If it is a calculation, put spaces around the operators.",
+    )
+    MIXED_NUMBER_AS_SUBTRACTION = Entry(
+        "{text} is read as a subtraction. For a mixed number, write a space for the -",
+        "Write `1 1/2 in` or `1.5 in` in place of `1-1/2 in`.",
+    )
+    RANGE_AS_SUBTRACTION = Entry(
+        "{text} looks like a range, but it is read as a subtraction. A sweep takes a list such as "
+        "[{start}, {stop}], or start, stop and count",
+        "Give a sweep as a list, or with `start`, `stop` and `count`. For a value that is "
+        "uncertain within a range, use a uniform distribution.",
+    )
+    CALL_OUTSIDE_VALIDITY = Entry(
+        _LEAVES_VALIDITY + " {value:.4g}.{note}",
+        "Check the units of the arguments. If they are right, choose a model that covers them.",
+    )
+    TESTS_OUTSIDE_VALIDITY = Entry(
+        _LEAVES_VALIDITY + " {value:.4g}, in {count} of {total} tests.{note}",
+        "Leave those tests out with `where`, unless you mean to calibrate the model for them too.",
+    )
+    TESTS_ON_BOTH_SIDES_OF_VALIDITY = Entry(
+        _LEAVES_VALIDITY + " {lowest:.4g} and {highest:.4g}, in {count} of {total} tests.{note}",
+        "Leave those tests out with `where`, unless you mean to calibrate the model for them too.",
+    )
+
+    # The study file and its results
+    FURTHER_STUDY_WARNINGS = Entry(
+        "{count:,} further warnings about the study file are left out.",
+        "Correct the entries that the listed warnings name. Then run `reliab check` to see the "
+        "next ones.",
+    )
+    FURTHER_SWEEP_WARNINGS = Entry(
+        "{count:,} further warnings are left out; `converged` marks every point that cannot be "
+        "trusted.",
+        "Look at `converged` for each point of the sweep. To read all warnings of one point, run "
+        "that point alone.",
+    )
+    NAME_RESERVED_ON_WINDOWS = Entry(
+        "Windows keeps this name for a device, so it cannot write the file: choose another",
+        "Rename the analysis, so that its CSV file can be written and opened on Windows.",
+    )
+    TARGET_PERIOD_ASSUMED = Entry(
+        "{target} is taken over 50 years (β = {beta}), so loads must be 50-year maxima. Give "
+        "reference_period to confirm it.",
+        "Give `reference_period`, or write the period into the target, as in `RC2-50`. The "
+        "variable loads must be maxima over the same period.",
+    )
+    ROWS_WITHOUT_VALUE = Entry(
+        "{count:,} row(s) left out for want of a value of {column}: {rows}.",
+        "Fill in the empty cells, or leave those rows out on purpose with `where`.",
+    )
+    ROWS_WITHOUT_LABEL = Entry(
+        "{count:,} row(s) left out for want of a value of {column}: {rows}. To repeat the cell "
+        "above, write fill_down: [{column}].",
+        "If the table gives a label only in the first row of each series, list the column under "
+        "`fill_down`. Otherwise fill in the empty cells.",
+    )
+    WHERE_UNDECIDED = Entry(
+        "where cannot be decided from a cell that is only a bound, so the bound was taken as "
+        "exact in row(s) {rows}.",
+        "Check whether those rows belong in the analysis. If not, change `where` so that it "
+        "leaves them out.",
+    )
+    SIMILAR_SERIES_LABELS = Entry(
+        "These labels of {column} are nearly the same, but count as different series: {labels}. "
+        "If they are one series, spell them alike.",
+        "Give all tests of one series the same label. If the series do differ, nothing needs to "
+        "change.",
+    )
+    SITUATION_COLUMN_UNUSED = Entry(
+        "A column of {table} is not used: {hint}",
+        "To use the column, give it the name of a constant of the study. Otherwise remove it from "
+        "the table of design situations.",
+    )
+
+    # Tables
+    TABLE_SUMMARY_ROW_SKIPPED = Entry(
+        "The numbers in {rows} are the sum or mean of rows above. It is skipped.",
+        "Look at the row in the table. If it is a total or a mean, delete it. If it is a test, "
+        "make it the last row of data and name it with `last_row:`.",
+    )
+    TABLE_POSSIBLE_SUMMARY_ROW = Entry(
+        "The numbers in {rows} are the sum or mean of rows above. "
+        "It is read as a test all the same.",
+        "Look at the row in the table. If it is a total or a mean and not a test, delete it.",
+    )
+    TABLE_CELL_UNIT_CLASH = Entry(
+        "A cell of {column} is shown as {shown}, but it is read as {stored:g} {unit}, by its "
+        "stored value and the column's unit. Make the two agree.",
+        "Change the number format of the cells, or the unit of the column, so that both give the "
+        "same unit.",
+    )
+    TABLE_DITTO_MARKS = Entry(
+        "{column} has ditto marks, which are read as a label. "
+        "To repeat the cell above, list the column under `fill_down:`.",
+        "List the column under `fill_down:`, or write the label out in every row.",
+    )
+
+    # The sampler
+    CHAINS_NOT_CONVERGED = Entry(
+        "The sampler has not converged: {checks}. Take more draws or tighter priors, or fewer "
+        "parameters.",
+        "Do not use the posterior. Raise `draws` if only the effective sample size is too small; "
+        "otherwise narrow the priors or remove a parameter.",
+        converged=False,
+    )
+
+    # What the tests say about the parameters
+    PARAMETER_NOT_IDENTIFIED = Entry(
+        "Not identified: {name}. The tests cannot tell its value, so the priors decide.",
+        "The parameter changes the prediction of no test. Give it a fixed value, or add tests in "
+        "which it matters.",
+    )
+    PARAMETERS_CONFOUNDED = Entry(
+        "Not identified: {names}. The tests cannot tell them apart, so the priors decide.",
+        "A change in one of these parameters can be undone by the others. Fix one of them, or "
+        "add tests that vary their inputs separately.",
+    )
+    BIAS_CONFOUNDED = Entry(
+        "Not identified: {names}. The tests cannot tell them apart, so the priors decide. Fix the "
+        "bias with mu: 0, or drop the leading factor.",
+        "A factor in front of the formula does the same as the bias `mu`. Keep only one of them.",
+    )
+    PARAMETER_HARDLY_IDENTIFIED = Entry(
+        "{name} is hardly identified: its posterior is nearly as wide as its prior.",
+        "The result for this coefficient mostly repeats its prior. Make sure that you can justify "
+        "that prior, or add tests in which the coefficient matters.",
+    )
+    PRIOR_CONFLICT = Entry(
+        "The tests push {name} far into the tail of its prior: check the prior.",
+        "The prior and the tests disagree. Check the prior's unit and sign, and widen it unless "
+        "you trust it more than the tests.",
+    )
+    DEFAULT_PRIOR_DECIDES = Entry(
+        "The tests say little about {names}, so the default prior has a marked effect. Give a "
+        "prior from what you know, or add tests.",
+        "The default priors are meant to have little effect. Replace this one with a prior that "
+        "you can justify, or add tests.",
+    )
+    FEW_TESTS = Entry(
+        "With {tests:.0f} uncensored tests for {parameters} parameters, the priors have a marked "
+        "effect.",
+        "Add tests, infer fewer parameters, or give priors that you can justify.",
+    )
+    FEW_SERIES = Entry(
+        "With {count} series, the scatter between series (tau) rests largely on its prior.",
+        "Add series, or give `tau` a prior or a value from a larger set of tests.",
+    )
+    ONE_TEST_PER_SERIES = Entry(
+        "Not identified: sigma, tau. Each series has one test, so only their sum is known.",
+        "Check that `group` names the column of the series and not of the specimens, or leave "
+        "`group` out.",
+    )
+    LARGE_MEASUREMENT_SHARE = Entry(
+        "Measurement error is said to make up {share:.0%} of the variance, which leaves little to "
+        "the model. If those CoVs are too high, the result is unsafe.",
+        "Check the CoVs under `measurement_error`. If you are unsure of them, lower them or leave "
+        "them out, which gives θ more scatter.",
+    )
+
+    # Whether the fitted model suits the tests
+    RATIO_SUGGESTS_WRONG_UNIT = Entry(
+        "The tests are on average {ratio:.3g} times the prediction, which suggests an error of "
+        "units. Columns without a unit are taken as N, mm and MPa; give others in units:.",
+        "Check the unit of each column that `observed` and `predicted` use, and state it under "
+        "`units`.",
+    )
+    REPEATED_TESTS = Entry(
+        "{count:,} of {total:,} rows repeat an earlier row: {examples}. A test that is counted "
+        "twice makes the result look more certain, and safer, than it is. Remove the copies.",
+        "Compare the named rows with their source, and keep each test once.",
+    )
+    OUTLYING_TEST = Entry(
+        "The {end} test, {test}, lies further out than the fitted distribution explains "
+        "(p ≤ {p:.1g}). Check it, or try likelihood: student-t.",
+        "Compare the test with its source. If it is right, keep it and allow for heavier tails "
+        "with `likelihood: student-t`.",
+    )
+    OUTLYING_TEST_UNDER_STUDENT_T = Entry(
+        "The {end} test, {test}, lies further out than the fitted distribution explains "
+        "(p ≤ {p:.1g}). Check it.",
+        "Even heavy tails do not explain this test. Look for a typing error, or for a failure "
+        "mode that the formula does not cover.",
+    )
+    SKEWED_RESIDUALS = Entry(
+        "The residuals are skewed (p ≤ {p:.1g}), so the fitted distribution is too wide in one "
+        "tail and too narrow in the other.",
+        "See in the figure of the residuals whether the tail that matters to you is too narrow. "
+        "A mixture of failure modes is one cause, and `where` can separate them.",
+    )
+    RESIDUAL_TREND = Entry(
+        "The residuals show a trend ({measure}) with {inputs}: the bias differs across the tests. "
+        "Consider trend:, or where: to keep tests like your member.",
+        "The mean bias may not hold for your member. Fit the trend with `trend`, or keep only "
+        "similar tests with `where`.",
+    )
+    FURTHER_RESIDUAL_TREND = Entry(
+        "The residuals show a trend ({measure}) with {inputs}: the bias differs across the tests. "
+        "Add the input to trend:, or use where: to keep tests like your member.",
+        "The fitted trends do not cover this input. Add it to `trend`, or keep only similar tests "
+        "with `where`.",
+    )
+    TREND_NOT_REMOVED = Entry(
+        "The fitted trend leaves a trend in the residuals with {inputs}. Its slope is held back by "
+        "a prior or a fixed value, or one slope does not suit all the tests. Check the slope, or "
+        "change the formula.",
+        "Widen the prior of the slope. If the trend stays, it is not a power of the input, and "
+        "the formula itself must change.",
+    )
+    BOUNDS_TAKEN_AS_EXACT = Entry(
+        "{count} bounds are taken as exact results, which biases the fit.",
+        "Remove `censored: false`, so that cells such as >4500 count as bounds.",
+    )
+    PREDICTION_MIXES_TESTS = Entry(
+        "The prediction for a test depends on the other tests, through a sum, mean, minimum or "
+        "the like. If that is not meant, use jnp.minimum and jnp.maximum, or pass a number.",
+        "The function receives the inputs of all tests as arrays. Use elementwise functions in "
+        "it, and compute any constant beforehand.",
+    )
+
+    # The comparison of calibrations
+    RANKED_CALIBRATION_NOT_CONVERGED = Entry(
+        "{name} has not converged, so its rank is unreliable.",
+        "Follow the warnings of that calibration first, or leave it out of the comparison.",
+        converged=False,
+    )
+    LARGE_PARETO_K = Entry(
+        "The score of {name} is unreliable: Pareto's k exceeds {limit} for {unit} {labels}, "
+        "without which the fit would be quite different.",
+        "Check the named tests or series. If they are right, try fewer parameters or "
+        "`likelihood: student-t`, so that the fit depends less on them.",
+        converged=False,
+    )
+    NO_CLEAR_LEAD = Entry(
+        "{best} leads {rivals} by less than two standard errors.",
+        "The tests do not show which of these formulas is better. Choose on other grounds, such "
+        "as simplicity or range of validity.",
+    )
+
+    # Sampling
+    NO_FAILURES = Entry(
+        "No failure in {samples:,} samples: Pf is below {upper:.2e} and β is unbounded. "
+        "Take more samples, or use method: auto.",
+        "Only the upper limit of Pf is known. `method: auto` reaches far smaller probabilities.",
+        converged=False,
+    )
+    NO_FAILURE_FOUND = Entry(
+        "No failure was found: Pf is zero, or beyond this method's reach.",
+        "Check that the limit state can become negative, and that its terms have the same unit.",
+        converged=False,
+    )
+    ALL_SAMPLES_FAIL = Entry(
+        "All {samples:,} samples fail. Check the limit state's sign and units.",
+        "Write the limit state as resistance minus effect, with both in the same unit.",
+        converged=False,
+    )
+    FEW_FAILURES = Entry(
+        "Only {failures} samples failed: read the interval, not Pf.",
+        "The interval is exact, but wide. More samples, or `method: auto`, make it narrower.",
+    )
+    SAMPLE_LIMIT_REACHED = Entry(
+        "Stopped at {samples:,} samples with a CoV of {cov:.3g}, above the target {target:g}.",
+        f"{_MORE_SAMPLES} For a small Pf, use `method: auto`.",
+        converged=False,
+    )
+    TARGET_COV_MISSED = Entry(
+        "Stopped with a CoV of {cov:.3g}, above the target {target:g}.",
+        _MORE_SAMPLES,
+        converged=False,
+    )
+    UNEVEN_WEIGHTS = Entry(
+        "A few samples carry most of the weight, so the error is not reliable.",
+        "Importance sampling does not cover the failures well. Take more samples, or compare with "
+        "`method: subset`.",
+        converged=False,
+    )
+    TOO_FEW_SUBSET_RUNS = Entry(
+        "The error needs {runs} runs, which take {samples:,} samples.",
+        "Raise `samples` to at least the number in the message.",
+        converged=False,
+    )
+    DOMINANT_SUBSET_RUN = Entry(
+        "One run dominates the others, so the error is not reliable.",
+        "Most runs of subset simulation miss a part of the failures. Take more samples, or use "
+        "`method: auto`.",
+        converged=False,
+    )
+    METHODS_DISAGREE = Entry(
+        "Importance sampling gives {importance:.2e}, but subset simulation {subset:.2e}.",
+        "Either method errs by missing failures, so treat the higher Pf as the likelier. If you "
+        "can afford the samples, decide by `method: monte-carlo`.",
+        converged=False,
+    )
+    UNUSED_SETTING = Entry(
+        "The method {method} has no use for {settings}.",
+        "Remove the setting. `precision` applies only to crude Monte Carlo.",
+    )
+    FLOAT32_TOO_COARSE = Entry(
+        "float32 is too coarse for this expression: a trial run differs from the same run in "
+        "float64, as when large numbers nearly cancel. float64 was used instead.",
+        "The result is right. Remove `precision: float32` to end the warning.",
+    )
+    NO_RANDOM_INPUT = Entry(
+        "The limit state has no random input: it is always {value:g}.",
+        "Give at least one of its variables a distribution.",
+        converged=False,
+    )
+
+    # Samples at which the expression is undefined
+    NAN_SAMPLES = Entry(
+        "The expression is NaN for {percent:.3g} % of the samples ({count:,} of {samples:,})"
+        "{example}; pf counts them as failures.",
+        _NAN_ADVICE,
+        converged=False,
+    )
+    NAN_SAMPLES_IN_FRACTILES = Entry(
+        "The expression is NaN for {percent:.3g} % of the samples ({count:,} of {samples:,})"
+        "{example}; the values are those of the others.",
+        _NAN_ADVICE,
+        converged=False,
+    )
+    NAN_PROBABILITY = Entry(
+        "The expression is NaN with a probability of about {probability:.3g}{example}; pf counts "
+        "that as failure.",
+        _NAN_ADVICE,
+        converged=False,
+    )
+    NAN_NEGLIGIBLE = Entry(
+        "The expression is NaN with a probability of about {probability:.3g}{example}; that is "
+        "negligible, and pf counts it as failure.",
+        "The effect on Pf is far below its sampling error. Bounds on the variable end the warning.",
+    )
+    NAN_IGNORED_BY_METHOD = Entry(
+        "The expression is NaN for about {percent:.2g} % of the samples{example}; {method} takes "
+        "no account of that.",
+        _NAN_ADVICE,
+        converged=False,
+    )
+    NAN_IN_SENSITIVITY = Entry(
+        "The expression is NaN or infinite for {percent:.3g} % of the samples{example}; it has no "
+        "variance.",
+        _NAN_ADVICE,
+        converged=False,
+    )
+
+    # Design points, FORM and SORM
+    NO_DESIGN_POINT = Entry(
+        "No design point was found: the limit state may never reach zero, or have no useful "
+        "gradient. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    FAILURE_NEARER_THAN_DESIGN_POINT = Entry(
+        "The limit state changes sign nearer to the median than the design point, where no search "
+        "converges. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    BRANCH_WITHOUT_DESIGN_POINT = Entry(
+        "A branch of where, min or max fails in a region that no design point describes, and that "
+        "region adds much to Pf. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    TOO_CURVED_FOR_FORM = Entry(
+        "The limit state curves so strongly that little lies beyond the design point's plane, and "
+        "Φ(−β) is far off. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    TOO_CURVED_FOR_SORM = Entry(
+        "The limit state is too strongly curved for SORM. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    DESIGN_POINT_AT_CORNER = Entry(
+        "The design point lies at a corner of the limit state, where Φ(−β) can be several times "
+        "the probability beyond it. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    SEVERAL_DESIGN_POINTS = Entry(
+        "There are further design points, at β = {betas:.3f}, which add about {percent:.0f} % to "
+        "the probability beyond the nearest. Use method: auto.",
+        "FORM uses only the nearest point. `method: sorm` and `method: auto` use them all.",
+        converged=False,
+    )
+    FORM_DISAGREES_WITH_SAMPLING = Entry(
+        "FORM gives β = {form:.2f} but sampling gives {sampled:.2f}, so the design point does not "
+        "describe the failures.",
+        "Rely on the sampled β. No sensitivity factors are given; Sobol indices can replace them.",
+    )
+
+    # Posteriors and evidence
+    DRAWS_WITHOUT_DESIGN_POINT = Entry(
+        "No design point for {draws} draws. Use method: auto.",
+        _USE_AUTO,
+        converged=False,
+    )
+    FEW_DRAWS_CARRY_RESULT = Entry(
+        "About {draws:.0f} of the posterior's draws carry this result, so it may be far too "
+        "favourable. Take more draws, or add tests or prior information.",
+        "Raise the calibration's `draws`. If the warning stays, the tests say too little about so "
+        "far a tail.",
+        converged=False,
+    )
+    NO_CREDIBLE_INTERVAL = Entry(
+        "β has no credible interval: some draws gave no answer.",
+        "β itself holds, and includes the statistical uncertainty. Only its interval is unknown.",
+    )
+    NO_CREDIBLE_INTERVAL_GIVEN = Entry(
+        "β has no credible interval: too few posterior draws agree with the observation, or some "
+        "gave no answer.",
+        "β itself holds. Check that the observation is plausible for the calibrated model.",
+    )
+    EVIDENCE_PROBABILITY_UNKNOWN = Entry(
+        "The probability of the observation (given) could not be found.",
+        "Check that the condition in `given` can hold. An equality has a probability of zero: "
+        "write a range.",
+        converged=False,
+    )
+    UNLIKELY_EVIDENCE = Entry(
+        "The study gives the observation a probability of only {probability:.2g}: check its "
+        "units, and whether the variables describe this member.",
+        "A surprising observation more often shows a slip in the study than a remarkable member.",
+    )
+
+    # Fractiles and Sobol indices
+    TOO_FEW_SAMPLES_FOR_FRACTILE = Entry(
+        "{samples:,} samples do not fix the fractile at p = {p:g}: take more, or use method: auto.",
+        "`method: auto` finds a far fractile with few samples.",
+        converged=False,
+    )
+    NO_FRACTILE = Entry(
+        "No fractile was found.",
+        "The quantity may jump, or be undefined, near this fractile. Try `method: monte-carlo`.",
+        converged=False,
+    )
+    HEAVY_TAILS = Entry(
+        "The tails are so heavy that mean and std are unstable, and may not exist; the fractiles "
+        "are not affected.",
+        "Describe the quantity by its fractiles, and not by its mean and standard deviation.",
+    )
+    NO_VARIANCE = Entry(
+        "The expression does not vary, so it has no Sobol indices.",
+        "Check whether its random variables cancel, or are cut off by `min`, `max` or `clip`.",
+        converged=False,
+    )
+    VARIANCE_IS_ROUNDING = Entry(
+        "The expression does not vary apart from rounding errors, so it has no Sobol indices.",
+        "Check whether its random variables cancel.",
+        converged=False,
+    )
+    UNSTABLE_SOBOL_INDICES = Entry(
+        "The variance rests on few samples, so the indices are unstable. Take more; if that does "
+        "not help, the tails are too heavy: study the logarithm instead.",
+        "Raise `samples`, or write `of: log(…)`.",
+        converged=False,
+    )
+
+    # The ranges of models, and of the tests behind a model factor
+    SAMPLES_OUTSIDE_VALIDITY = Entry(
+        _LEAVES_VALIDITY + " {excess}.{note}",
+        "The formula is extrapolated. Use a model whose range covers the member, or judge the "
+        "extrapolation yourself.",
+    )
+    FAILURES_FAR_OUTSIDE_VALIDITY = Entry(
+        _LEAVES_VALIDITY + " {excess}. The result rests on values for which the formula does not "
+        "hold. Give the variable bounds (lower, upper), or give its calibration a prior for sigma "
+        "or more tests.",
+        "The failures come from a tail of a variable that is not physical. Bound that variable.",
+        converged=False,
+    )
+    OUTSIDE_TESTS = Entry(
+        "{factor} is used outside the range of its tests ({name} from {lower:.4g} to {upper:.4g}): "
+        "{quantity} reaches {excess}.",
+        "The model factor is extrapolated. Add tests that cover the member, or a `trend`.",
+    )
+    COEFFICIENT_NOT_AS_FITTED = Entry(
+        "{factor} holds only with the fitted {name}, which lies between {lower:.4g} and "
+        "{upper:.4g} with a probability of 99 %: the number used for {name} is {excess}.",
+        "Take the coefficient from the calibration, with `{from: …, parameter: …}`.",
+    )
+    ARGUMENT_NOT_AS_FITTED = Entry(
+        "{factor} was calibrated for {model} with {name}={value:g}: here {name} is {excess}. "
+        + _ONLY_AS_FITTED,
+        _SAME_FORMULA,
+    )
+    OPTION_NOT_AS_FITTED = Entry(
+        "{factor} was calibrated for {model} {fitted}, but is used {used}. " + _ONLY_AS_FITTED,
+        _SAME_FORMULA,
+    )
+    FORMULA_NOT_AS_FITTED = Entry(
+        "{factor} was calibrated for {formula}, but is used here with another formula, for which "
+        "it says nothing.",
+        _SAME_FORMULA,
+    )
+    NO_MODEL_FACTOR = Entry(
+        "{model} is used without a calibrated model factor. {caution}",
+        "Calibrate the model against tests, and multiply it by that model factor.",
+    )
+    FAILS_ON_SAFE_SIDE = Entry(
+        "In {percent:.0f} % of the failures {factor} is {ratio:.2g} times its median, although a "
+        "{side} value is usually safe. The formula probably does not hold there. Give the "
+        "calibration a prior for sigma or more tests, or bound the value with clip().",
+        "Few tests give a model factor very long tails. Use one of the remedies in the message.",
+        converged=False,
+    )
+
+    # Loads and characteristic values
+    ONE_ACCOMPANYING_LOAD = Entry(
+        "Turkstra's rule needs two loads or more. {load} is the only one listed, so it always "
+        "leads and {other} is never used. List each variable load with what takes its place",
+        "List every variable load under `accompanying`, or remove that key.",
+    )
+    LOAD_NOT_MAXIMUM = Entry(
+        "{load} is the load at one point in time, not its maximum over {years:g} year(s), so the "
+        "result is unsafe for that period. Add years: {years:g} to {load}.",
+        "Give the load `years`, equal to the reference period.",
+    )
+    LOAD_WITHOUT_PERIOD = Entry(
+        "{load} is the load at one point in time, not its maximum over a reference period, so the "
+        "result is unsafe for that period. Add years: 50 to {load}.",
+        "Give the load `years`, equal to the period for which the target holds.",
+    )
+    LOAD_OF_OTHER_PERIOD = Entry(
+        "{load} is the maximum over {own:g} year(s), but the reference period is {years:g}. That "
+        "is right only while it accompanies another load.",
+        "Make `years` equal to the reference period, unless the load is an accompanying one.",
+    )
+    CHARACTERISTIC_OF_MAXIMUM = Entry(
+        "The characteristic value of {name} is taken as the fractile of the maximum over all "
+        "periods, {after:.4g}. Of one period it is {before:.4g}. For that value, give {name} by "
+        "characteristic and fractile. To keep the first and end this warning, use "
+        "quantile({name}, {fractile}) and leave fractile out.",
+        "Codes define a climatic load's characteristic value for one year. Say which you mean.",
+    )
+    CHARACTERISTIC_AFTER_TRUNCATION = Entry(
+        "The characteristic value of {name} is taken as the fractile after truncation, "
+        "{after:.4g}. Before truncation it is {before:.4g}. For that value, give {name} by "
+        "characteristic and fractile. To keep the first and end this warning, use "
+        "quantile({name}, {fractile}) and leave fractile out.",
+        "Say which of the two values you mean, in one of the ways in the message.",
+    )
+
+    # Safety factors and design
+    NO_SAFETY_FACTOR = Entry(
+        "No factor leads from the nominal value {nominal:.4g} to the design value {design:.4g}.",
+        "The two differ in sign. A distribution that can be negative, such as a wide normal one, "
+        "is the usual cause.",
+        converged=False,
+    )
+    TARGET_OUT_OF_REACH = Entry(
+        "The target β = {target:g} cannot be reached" + _SEARCH_RANGE,
+        "Widen `between`. If β hardly grows, another variable limits the safety.",
+        converged=False,
+    )
+    TARGET_EXCEEDED_EVERYWHERE = Entry(
+        "The target β = {target:g} is exceeded everywhere" + _SEARCH_RANGE,
+        "Every value in the range is safe enough. Widen `between` to find the limit.",
+        converged=False,
+    )
+    NO_VALUE_MEETS_TARGET = Entry(
+        "No value gives β = {target:g}: the search ended at {constant} = {value:.6g}{unit}.",
+        "β jumps past the target there, or is undefined. Sweep the constant to see which.",
+        converged=False,
+    )
+    SEVERAL_VALUES_MEET_TARGET = Entry(
+        "β crosses the target more than once in this range, and this is the lowest value. The next "
+        "is near {constant} = {value:.5g}{unit}, and the values between the two are {side}.",
+        "Narrow `between` to the crossing that you want.",
+    )
+    NO_PARTIAL_FACTORS = Entry(
+        "No partial factors are given. {cause}",
+        "The value that was found holds. Only a design point that describes the failures can give "
+        "partial factors.",
+    )
+    NO_PARTIAL_FACTORS_FOR_COMBINATION = Entry(
+        "No partial factors are given for the combination that {load} leads. {cause}",
+        "The value that was found holds. Only the factors of that combination are missing.",
+    )
+
+    # Code calibration
+    DESIGN_EQUATION_UNSOLVED = Entry(
+        "{factors}, the design equation has no solution for {constant} between its bounds "
+        + _IN_SITUATIONS,
+        "Widen `between`, or remove the situations that cannot be designed.",
+        converged=False,
+    )
+    SITUATIONS_WITHOUT_DESIGN_POINT = Entry(
+        "{factors}, FORM does not find the design point " + _IN_SITUATIONS,
+        "Study that situation with a `reliability` analysis.",
+        converged=False,
+    )
+    OPTIMUM_NOT_SOUGHT = Entry(
+        "No optimum was sought: β or its slope is unknown at the start.",
+        "Give the factors starting values at which every situation has a design.",
+        converged=False,
+    )
+    OPTIMUM_NOT_SETTLED = Entry(
+        "The search for the optimum did not settle; these are the best factors that it found. Some "
+        "situation may have no design, or no β, just beyond them.",
+        "Widen `between`, or narrow the bounds of the factors.",
+        converged=False,
+    )
+    FACTORS_UNDETERMINED = Entry(
+        "The situations do not determine {factors}: other values give the same β everywhere. Hold "
+        "one factor at a single value.",
+        "Scaling all factors on one side of the design equation often changes nothing. Fix one.",
+        converged=False,
+    )
+    FACTOR_AT_BOUND = Entry(
+        "The optimum has {factor} at its {side} bound, {value:g}.",
+        "Widen the bounds if the factor may go further.",
+    )
+    MINIMUM_BETA_OUT_OF_REACH = Entry(
+        "No factors within the bounds keep β at {minimum:g} or more. These come nearest, with "
+        "{beta:.3f} for {situation}.",
+        "Widen the bounds of the factors, or lower `minimum_beta`.",
+        converged=False,
+    )
+    FORM_NOT_CHECKED = Entry(
+        "Sampling could not check FORM " + _IN_SITUATIONS + " {cause}",
+        "Follow the advice for the warning that ends the message.",
+        converged=False,
+    )
+    MEAN_BETA_DISAGREES = Entry(
+        "FORM's mean β is {gap:.2f} {direction} than sampling's: rely on the sampled figures.",
+        "Read `beta_mean_sampled` and `factors_sampled`.",
+        converged=False,
+    )
+    SITUATION_BETA_DISAGREES = Entry(
+        "FORM's β differs from sampling's by more than {gap} " + _IN_SITUATIONS,
+        "Read `beta_sampled` in the table of situations, and `factors_sampled`.",
+        converged=False,
+    )
+    FEW_DRAWS_CARRY_SITUATIONS = Entry(
+        "A few posterior draws carry the probability of failure "
+        + _IN_SITUATIONS
+        + " β may be far too high there: take more draws, or add tests or prior information.",
+        "Raise `draws`, both here and in the calibration.",
+        converged=False,
+    )
+    CREDIBLE_INTERVAL_AT_BOUND = Entry(
+        "The credible interval of {factor} is cut off by a bound.",
+        "Widen the bounds of that factor to see its whole statistical uncertainty.",
+    )
+    FACTOR_WITHOUT_CREDIBLE_INTERVAL = Entry(
+        "A credible interval is missing: some draws gave no answer.",
+        "The optimum holds. Under some draws a situation has no design, so widen `between`.",
+    )
+    UNUSED_SITUATION_NAMES = Entry(
+        "The situations set {names}, which nothing uses.",
+        "Check the spelling in the limit state and the design equation, or remove the names.",
+    )
