@@ -35,6 +35,9 @@ class CalibrationCase:
     tests: TabulatedTests | None
 
 
+_Values = dict[str, Distribution | float]
+
+
 def prepare_cases(keys: CalibrationKeys, context: Context) -> list[CalibrationCase]:
     """Return the case at each point of the sweep. A fault at a later point names that point."""
     cases, grid = [], context.grid
@@ -55,8 +58,7 @@ def _prepare_case(
     keys: CalibrationKeys, context: Context, point: dict[str, float]
 ) -> CalibrationCase:
     swept = {name: declared(context.grid.units[name]) for name in point}
-    values, measures = _evaluate_priors(keys, point, swept)
-    priors = {name: value for name, value in values.items() if name not in keys.parameters}
+    priors, values, measures = _evaluate_priors(keys, point, swept)
     summary = _ratio_summary(keys.summary) if keys.summary else None
     if keys.data is None:
         tests, problem = None, _problem_without_table(keys, priors, summary)
@@ -71,30 +73,34 @@ def _prepare_case(
         tests = TabulatedTests(keys, columns, constants, coefficients)
         problem = tests.problem(priors, summary)
     check_problem(problem)
-    written = keys.written_priors().items()
+    written = [*keys.written_priors().items(), *keys.written_coefficients().items()]
     texts = {name: prior_text(prior) for name, (_, prior) in written if isinstance(prior, Random)}
     return CalibrationCase(problem, texts, tests)
 
 
 def _evaluate_priors(
     keys: CalibrationKeys, point: Mapping[str, float], swept: Mapping[str, Measure]
-) -> tuple[dict[str, Distribution | float], dict[str, Measure]]:
-    """Return each prior or fixed value, and the units of the swept constants and coefficients."""
-    values: dict[str, Distribution | float] = {}
+) -> tuple[_Values, _Values, dict[str, Measure]]:
+    """Return the model factor's priors, the coefficients, and the units of the formula's names."""
+    priors: _Values = {}
+    coefficients: _Values = {}
     measures, faults = dict(swept), Faults()
+
+    def evaluated(prior: Expression | Random) -> tuple[Distribution | float, Measure]:
+        if isinstance(prior, Expression):
+            return _number(prior, point), UNKNOWN
+        return _distribution(prior, point, measures)
+
     for name, (place, prior) in keys.written_priors().items():
         with faults.at(*place):
-            is_coefficient = name in keys.parameters
-            if is_coefficient and name in point:
+            priors[name] = evaluated(prior)[0]
+    for name, (place, prior) in keys.written_coefficients().items():
+        with faults.at(*place):
+            if name in point:
                 raise InputError(f"{name} is also swept; choose another name")
-            if isinstance(prior, Expression):
-                values[name], measure = _number(prior, point), UNKNOWN
-            else:
-                values[name], measure = _distribution(prior, point, measures)
-            if is_coefficient:
-                measures[name] = measure
+            coefficients[name], measures[name] = evaluated(prior)
     faults.raise_any()
-    return values, measures
+    return priors, coefficients, measures
 
 
 def _number(expression: Expression, point: Mapping[str, float]) -> float:

@@ -144,7 +144,7 @@ class CalibrationKeys(Tabular):
         )
 
     def written_priors(self) -> dict[str, WrittenPrior]:
-        """Return each prior and fixed value that the keys give, by the name of its parameter."""
+        """Return the priors and fixed values of the model factor's parameters, by name."""
         usual = {"mu": self.mu, "sigma": self.sigma, "tau": self.tau, "df": self.df}
         priors = {name: WrittenPrior((name,), x) for name, x in usual.items() if x is not None}
         trends: dict[TrendKind, Trend] = {"trend": self.trend, "scatter_trend": self.scatter_trend}
@@ -152,9 +152,11 @@ class CalibrationKeys(Tabular):
             for name, prior in slopes.items():
                 if prior is not None:
                     priors[slope_name(kind, name)] = WrittenPrior((kind, name), prior)
-        for name, prior in self.parameters.items():
-            priors[name] = WrittenPrior(("parameters", name), prior)
         return priors
+
+    def written_coefficients(self) -> dict[str, WrittenPrior]:
+        """Return those of the formula's coefficients. A fixed one may be named like `mu` too."""
+        return {name: WrittenPrior(("parameters", name), x) for name, x in self.parameters.items()}
 
     def truncation_limits(self) -> dict[str, Expression]:
         """Return the "lower" and the "upper" limit of the records, as far as they are given."""
