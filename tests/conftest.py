@@ -1,10 +1,20 @@
+"""Settings and fixtures for all tests."""
+
+import gc
+import importlib
 import os
+import pkgutil
+import shutil
+import tempfile
 from pathlib import Path
 
 import jax
 import pytest
-from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
+from filelock import FileLock
+from hypothesis import HealthCheck, is_hypothesis_test, settings
+
+import reliab
+from reliab.execution import cache
 
 settings.register_profile(
     "seeded",
@@ -15,15 +25,54 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
-# Hypothesis also draws numbers that it finds in the modules imported so far, which would make
-# the examples depend on the order of the tests.
-providers.is_local_module_file = lambda path: False
+
+
+def pytest_configure(config):
+    """Give the run an empty cache, which its workers and their subprocesses all inherit."""
+    if not hasattr(config, "workerinput"):
+        os.environ["RELIAB_CACHE"] = folder = tempfile.mkdtemp(prefix="reliab-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+
+
+def pytest_collection_finish(session):
+    if any(is_hypothesis_test(getattr(item, "obj", None)) for item in session.items):
+        import_all_modules()
+    gc.freeze()  # What is imported stays, so the garbage collector need not look at it again.
+
+
+def import_all_modules():
+    """Import all that any test imports from this project.
+
+    Hypothesis also draws the constants that it finds in the modules imported so far. With all of
+    them imported, its examples depend neither on the order of the tests nor on their selection.
+    """
+    names = [module.name for module in pkgutil.walk_packages(reliab.__path__, "reliab.")]
+    for name in [*names, "benchmarks.usage", "scripts.notebooks", "scripts.reference_results"]:
+        if name != "reliab.__main__":
+            importlib.import_module(name)
 
 
 @pytest.fixture(autouse=True, scope="session")
-def private_cache(tmp_path_factory):
-    """Keep the tests out of the user's cache."""
-    os.environ["RELIAB_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+def compiled_code():
+    """Compile nothing twice, also where a test calls an inner function and runs no study."""
+    with cache.compiled_code(enabled=True):
+        yield
+
+
+@pytest.fixture(scope="session")
+def shipped():
+    """A function that returns the results of a study in configs/. Only one worker runs each."""
+    from scripts.reference_results import run
+
+    folder = cache.folder() / "shipped"
+
+    def results(name):
+        with FileLock(folder / f"{name}.running"):
+            if not (folder / name).exists():
+                run(name, folder)
+        return reliab.load(folder / name)
+
+    return results
 
 
 @pytest.fixture

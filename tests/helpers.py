@@ -1,8 +1,12 @@
+import math
 import os
 import subprocess
 import sys
 import warnings
 from pathlib import Path
+
+import numpy as np
+from scipy import stats
 
 import reliab
 from reliab.results.summary import summary
@@ -28,6 +32,24 @@ def one(variables, *, define=None, **analysis):
 def near(truth, value, interval, errors=4):
     """Whether the truth is within so many standard errors, as a 95 % interval states them."""
     return abs(value - truth) <= errors * (interval[1] - interval[0]) / 3.92
+
+
+def lognormal(mean, cov):
+    """Return SciPy's lognormal distribution with a mean and a CoV."""
+    return stats.lognorm(np.sqrt(np.log1p(cov**2)), scale=mean / np.sqrt(1 + cov**2))
+
+
+def gumbel(mean, cov):
+    """Return SciPy's Gumbel distribution with a mean and a CoV."""
+    scale = mean * cov * np.sqrt(6) / np.pi
+    return stats.gumbel_r(mean - np.euler_gamma * scale, scale)
+
+
+def normal_rule(*counts):
+    """Return Gauss–Hermite nodes for standard normal inputs, each on its own axis, and weights."""
+    nodes, weights = zip(*map(np.polynomial.hermite_e.hermegauss, counts), strict=True)
+    product = math.prod(np.ix_(*weights))
+    return np.ix_(*nodes), product / product.sum()
 
 
 def command(*arguments, cwd=None, prefix=(), **environment):

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from reliab import InputError
-from tests.helpers import CONFIGS, analyses, near, one
+from reliab.results.summary import summary
+from tests.helpers import near, one
 
 LOGNORMALS = {
     "z": 1,
@@ -13,8 +14,8 @@ LOGNORMALS = {
 
 
 @pytest.mark.slow
-def test_sorensens_example():
-    found = analyses(CONFIGS / "sorensen.yaml")["member"]
+def test_sorensens_example(shipped):
+    found = summary(shipped("sorensen"))["analyses"]["member"]
     printed = {
         (0, 0): (11.256, 0.702, 2.078, 5.820, 1.103, 1.039, 1.278),
         (1, 0): (12.747, 0.675, 2.080, 6.531, 1.145, 1.040, 1.434),
@@ -28,8 +29,8 @@ def test_sorensens_example():
 
 
 @pytest.mark.slow
-def test_caprani_and_khans_example():
-    found = analyses(CONFIGS / "caprani-khan.yaml")["member"]
+def test_caprani_and_khans_example(shipped):
+    found = summary(shipped("caprani-khan"))["analyses"]["member"]
     assert found["value"] == pytest.approx(3.0477, abs=5e-4)
     assert found["value_if_leading"] == pytest.approx({"Q1": 3.0431, "Q2": 3.0477}, abs=5e-4)
     assert found["combination_factors"] == pytest.approx({"Q1": 0.9318, "Q2": 0.8982}, abs=5e-4)

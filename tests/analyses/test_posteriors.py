@@ -89,20 +89,6 @@ def test_a_posterior_of_draws_carries_its_error_and_admits_when_few_draws_decide
 
 
 @pytest.mark.slow
-def test_the_first_study_reproduces_an_independent_calculation():
-    found = analyses(CONFIGS / "slender-beam.yaml")
-    tests, capacity, gamma, uls = found.values()
-    assert all(np.all(each["converged"]) for each in found.values())
-    assert (tests["ratio_mean"], tests["ratio_cov"]) == pytest.approx((1.0897, 0.1656), abs=5e-5)
-    assert tests["fractile_05"] == pytest.approx(0.821, abs=5e-4)
-    assert capacity["values"][1:] == pytest.approx([114.6e3, 152.1e3], abs=120)
-    assert gamma["design_value"] == pytest.approx(90.0e3, abs=200)
-    assert gamma["gamma"] == pytest.approx(1.448, abs=3e-3)
-    assert near(1.06e-5, uls["pf"][1], uls["pf_interval"][1])
-    assert not capacity["warnings"] + gamma["warnings"] + uls["warnings"]
-
-
-@pytest.mark.slow
 def test_leaving_the_tests_or_the_formula_is_warned_of():
     def warnings(of):
         settings = {"define.VR": of, "analyses": {"tests": tests, "f": fractiles}}

@@ -1,7 +1,7 @@
 """Reliability problems with known answers.
 
 The 18 in `PUBLISHED` are from otbenchmark 0.2.1 (Baudin and others), most of them from the TNO
-black-box reliability challenge. Their Pf is by quadrature or closed form, to six digits.
+black-box reliability challenge. test_problems.py calculates their Pf, and the answers for `BEAM`.
 """
 
 from itertools import pairwise
@@ -142,6 +142,8 @@ BEAM = (
     ],
 )
 """The beam of configs/benchmark.yaml, with a factor on its load."""
+BEAM_BETA = {1: 3.65642, 0.7: 4.98558}  # by FORM, for each factor
+BEAM_PF = 1.52e-4  # for a factor of 1
 
 
 def _mean(function, *breaks):

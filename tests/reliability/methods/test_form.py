@@ -11,7 +11,7 @@ from reliab.probability.specification import distribution
 from reliab.reliability.design_points.derivatives import beta_derivatives
 from reliab.reliability.design_points.multistart import find_design_points
 from reliab.reliability.methods import form
-from tests.reliability.problems import BEAM, Q, U, at, estimate, make
+from tests.reliability.problems import BEAM, BEAM_BETA, Q, U, at, estimate, make
 
 SHAPES = {
     "never fails": "1 + x1**2",
@@ -78,7 +78,7 @@ def test_sorm_corrects_for_curvature_on_either_side_and_adds_design_points(shape
 def test_the_benchmark_beam_and_the_slope_of_its_beta():
     cases = make(*BEAM, load=[1, 0.9999, 1.0001])
     result = estimate(cases, "form")
-    assert result.beta[0] == pytest.approx(3.65642, abs=5e-6)
+    assert result.beta[0] == pytest.approx(BEAM_BETA[1], abs=5e-6)
     assert result.converged.all()
     alpha = result.design_point.alpha_by_owner
     assert alpha["x5"][0] > 0 > alpha["x7"][0]

@@ -113,7 +113,7 @@ def test_the_benchmark_agrees_in_both_precisions():
         analyses(CONFIGS / "benchmark.yaml", set={"precision": each, "uls.samples": 2e7})["uls"]
         for each in ("float64", "float32")
     ]
-    assert near(1.52e-4, found[0]["pf"], found[0]["pf_interval"])
+    assert near(problems.BEAM_PF, found[0]["pf"], found[0]["pf_interval"])
     assert abs(found[0]["pf"] - found[1]["pf"]) * 2e7 < 2.5
 
 

@@ -5,7 +5,7 @@ from scipy import stats
 from reliab.errors import InputError
 from reliab.execution import devices
 from reliab.reliability.sampling.sobol_sequence import Scrambled, direction_numbers
-from tests.reliability.problems import AWKWARD, BEAM, PUBLISHED, Q, U, at, estimate, make
+from tests.reliability.problems import AWKWARD, BEAM, BEAM_BETA, PUBLISHED, Q, U, at, estimate, make
 
 SAMPLERS = ["quasi-monte-carlo", "importance", "subset", "auto"]
 PROBLEMS = PUBLISHED | AWKWARD
@@ -46,7 +46,7 @@ def test_a_smooth_rare_event_takes_few_evaluations():
     result = estimate(make(*BEAM, load=[0.7]), target_cov=0.01)
     assert result.converged[0]
     assert result.evaluations[0] < 200_000
-    assert 1 < result.pf[0] / Q(4.98558) < 1.5  # FORM's, on a slightly concave surface
+    assert 1 < result.pf[0] / Q(BEAM_BETA[0.7]) < 1.5  # FORM's, on a slightly concave surface
     assert result.design_point.alpha_by_owner["x5"][0] > 0.5
 
 

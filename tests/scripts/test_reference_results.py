@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from reliab.results.summary import summary
-from scripts.reference_results import STUDIES, findings, run, stored
+from scripts.reference_results import STUDIES, findings, stored
 from tests.helpers import ROOT
 
 # Another processor rounds differently, and NUTS then takes another path. So a figure must agree
@@ -110,8 +110,8 @@ def test_a_study_explains_its_warnings(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", STUDIES)
-def test_a_study_still_gives_its_stored_results(name, tmp_path):
-    fresh = summary(run(name, tmp_path))["analyses"]
+def test_a_study_still_gives_its_stored_results(name, shipped):
+    fresh = summary(shipped(name))["analyses"]
     assert fresh.keys() == stored(name).keys()
     for analysis, then in stored(name).items():
         now = fresh[analysis]
