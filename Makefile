@@ -20,6 +20,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 wheel-check: .venv/.installed-dev
 	bash .ci/wheel $(BIN)/python
@@ -39,6 +40,7 @@ notebooks: .venv/.installed-dev
 
 docs: .venv/.installed
 	$(BIN)/python -m reliab.report.catalogue > docs/models.md
+	$(BIN)/python -m reliab.report.warnings_page > docs/warnings.md
 	$(BIN)/reliab schema > docs/study.schema.json
 
 $(BIN)/python:

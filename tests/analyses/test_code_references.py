@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import reliab
 from reliab.results.summary import summary
-from tests.analyses.by_hand import SLENDER_BEAMS, CodeCal, config, shear_2004
+from tests.analyses.by_hand import SLENDER_BEAMS, CodeCal, config, shear_2004, tno_mean_beta
 from tests.helpers import gumbel
 
 
@@ -82,10 +82,9 @@ def test_codecal_with_equations_8_13_and_8_14(codecal, share):
 
 @pytest.mark.slow
 def test_tno_shear(shipped):
-    """The figures are those of Slobbe et al. (github.com/TNO/shear_calibration)."""
     entry, _ = entry_and_table(shipped("tno-shear"), "shear")
-    assert entry["factors"]["gamma_R"] == pytest.approx(1.53, abs=0.005)
-    assert entry["beta_mean_given"] == pytest.approx(4.656, abs=0.002)
+    assert entry["factors"]["gamma_R"] == pytest.approx(1.53, abs=0.005)  # Slobbe et al., abstract
+    assert entry["beta_mean_given"] == pytest.approx(tno_mean_beta(1.5), abs=0.002)
 
 
 def test_the_characteristic_loads_of_tno_shear_are_the_stated_fractiles():

@@ -1,4 +1,4 @@
-"""Test/prediction on the bundled beams, against the figures of a separate calculation."""
+"""Test/prediction on the bundled beams, against a calculation in NumPy and the quoted figures."""
 
 from importlib.resources import files
 
@@ -6,26 +6,59 @@ import jax
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import RegularGridInterpolator
 
 from reliab.models.registry import MODELS
+from reliab.models.shear.collins_tables import STRAINS, WITHOUT_STIRRUPS
 
 pytestmark = pytest.mark.usefixtures("x64")
 _USED = ("bw", "d", "a", "As", "fc", "Asw", "s", "fyw", "Vu")
+ROOT_PSI = np.sqrt(4.4482216152605 / 25.4**2)
 
 
-@pytest.mark.parametrize(
-    ("name", "mean", "cov"),
-    [
-        ("collins_table_shear", 1.36, 0.145),
-        ("lorentsen_shear", 1.83, 0.186),
-        ("walther_shear", 1.19, 0.33),
-        ("warner_thurlimann_shear", 0.79, 0.27),
-        ("neville_shear", 0.45, 0.25),
-    ],
-)
-def test_mean_and_scatter(name, mean, cov):
-    ratio = over_model(name, slender_beams())
-    assert (ratio.mean(), ratio.std(ddof=1) / ratio.mean()) == pytest.approx((mean, cov), abs=0.01)
+def collins_table_2(bw, d, a, As, fc, **_):
+    """Bisect for the shear that equals its resistance, with the table interpolated by SciPy."""
+    table, z = WITHOUT_STIRRUPS, 0.9 * d
+    lookup = RegularGridInterpolator((table.keys, STRAINS), np.dstack([table.betas, table.degrees]))
+    low, high = np.zeros_like(d), np.full_like(d, STRAINS[-1])
+    for _ in range(40):
+        strain = (low + high) / 2
+        beta, degrees = lookup((np.clip(z, 125, 2000), strain)).T
+        V = beta * np.sqrt(fc) * bw * z
+        chord = V * (np.maximum(a - z, 0) / z + 0.5 / np.tan(np.radians(degrees)))
+        low, high = np.where(chord > 200e3 * As * strain, (strain, high), (low, strain))
+    return V
+
+
+def stiffness_ratio(bw, d, As, fc):
+    return 200e3 / (4700 * np.sqrt(fc)) * As / (bw * d)
+
+
+def lorentsen(bw, d, a, As, fc, **_):
+    h, k = d / 0.9, np.sqrt(stiffness_ratio(bw, d, As, fc))
+    lamella = (2.3 * k * d + 1.9 * (h - d)) * ROOT_PSI
+    return (lamella + 0.62 * h**2 / (6 * a)) * bw * np.sqrt(fc)
+
+
+def warner_thurlimann(bw, d, As, fc, **_):
+    n_rho = stiffness_ratio(bw, d, As, fc)
+    return fc * (np.sqrt(n_rho**2 + 2 * n_rho) - n_rho) * bw * d / 8
+
+
+IN_NUMPY = {
+    "collins_table_shear": collins_table_2,
+    "lorentsen_shear": lorentsen,
+    "walther_shear": lambda bw, d, fc, **_: fc * bw * d / 30,
+    "warner_thurlimann_shear": warner_thurlimann,
+    "neville_shear": lambda bw, d, fc, **_: 6.3 * ROOT_PSI * np.sqrt(fc) * bw * d,
+}
+
+
+@pytest.mark.parametrize("name", IN_NUMPY)
+def test_each_ratio_of_test_to_prediction(name):
+    beams = slender_beams()
+    expected = 1e3 * beams["Vu"] / IN_NUMPY[name](**beams)
+    np.testing.assert_allclose(over_model(name, beams), expected, rtol=1e-6)
 
 
 def slender_beams():
