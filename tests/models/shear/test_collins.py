@@ -9,7 +9,7 @@ from reliab.models import collins_shear, collins_stirrup_area, collins_table_she
 from reliab.models.registry import MODELS
 from reliab.models.shear import collins_field
 from reliab.models.shear.collins_tables import STRAINS, WITH_STIRRUPS, WITHOUT_STIRRUPS
-from tests.models import collins_oracle as oracle
+from tests.models.shear import collins_oracle as oracle
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
 
