@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from reliab.probability import streams
-from tests.helpers import one
+from reliab.reliability.sampling import streaming
+from tests.reliability.problems import make
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -82,20 +83,30 @@ def test_variables_chunks_seeds_and_neighbours_are_independent(generate, law):
         assert 1e-4 < stats.chisquare(cells.ravel()).pvalue < 1 - 1e-4
 
 
+def count_below(problem, size, dtype, span, levels):
+    """Count the samples below each level in one pass. A sweep would draw them for each level."""
+
+    def step(tallies, x, counted):
+        return [n + (counted & (x <= level)) for n, level in zip(tallies, levels, strict=True)]
+
+    zeros = [jnp.zeros((2, size // 2), jnp.int32)] * len(levels)
+    tallies = streaming.fold_chunks(problem, size, dtype, span, step, zeros)
+    return {"below": jnp.array([tally.sum() for tally in tallies])}
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("variable", "law"),
-    [({"dist": "normal"}, stats.norm), ({"dist": "gumbel"}, stats.gumbel_r)],
-)
-def test_both_tails_have_the_right_frequency_out_to_five_sigma(variable, law):
-    p = stats.norm.sf([3, 4, 5])
-    for limit_state, levels in (("c - X", law.isf(p)), ("X - c", law.ppf(p))):
-        found = one(
-            {"X": variable | {"loc": 0, "scale": 1}, "c": 0},
-            kind="reliability",
-            limit_state=limit_state,
-            method="monte-carlo",
-            samples=2e9,
-            sweep={"c": levels},
-        )
-        np.testing.assert_array_less(np.abs(found["pf"] - p), 4 * np.sqrt(p / 2e9))
+@pytest.mark.parametrize(("family", "law"), [("normal", stats.norm), ("gumbel", stats.gumbel_r)])
+def test_both_tails_have_the_right_frequency_out_to_five_sigma(family, law):
+    samples, p = 2 * 10**9, stats.norm.sf([3, 4, 5])
+    run = streaming.stream(
+        make("x1", [(family, {"loc": 0, "scale": 1})]),
+        count_below,
+        {"below": np.zeros((1, 6), np.int64)},
+        seed=1,
+        limit=samples,
+        dtype="float64",
+        levels=np.r_[law.ppf(p), law.isf(p)][None],
+    )
+    lower, upper = run.totals["below"].reshape(2, 3) / samples
+    for frequency in (lower, 1 - upper):
+        np.testing.assert_array_less(np.abs(frequency - p), 4 * np.sqrt(p / samples))

@@ -1,6 +1,5 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import arviz_stats
 import numpy as np
@@ -15,8 +14,8 @@ from reliab.numerics import in_float64
 from reliab.results import store
 from reliab.results.summary import analysis_summary
 from reliab.runner.loading import load_study
+from tests.helpers import CONFIGS
 
-CONFIGS = Path(__file__).parents[2] / "configs"
 BEAMS = dict(data="slender-beams", observed="Vu", predicted="ec2_2004_shear(bw, d, As, fc)")
 NORMAL = {"dist": "normal", "mean": 0, "std": 1}
 SIX = np.array([112.0, 105, 118, 102, 115, 96])
