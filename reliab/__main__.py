@@ -1,3 +1,5 @@
+"""Run the command, for `python -m reliab`."""
+
 from reliab.cli import main
 
 main()

@@ -26,6 +26,7 @@ from jax.interpreters.mlir import LoweringRuleContext
 T = TypeVar("T")
 
 FIRST_SOUND_JAX = (0, 12)
+"""From this release of JAX on, the workarounds are not installed."""
 
 # JAX's caches tell this setting apart, so code that was compiled without it is never reused.
 _APPLIED = jax.make_user_context(False)

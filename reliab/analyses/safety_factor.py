@@ -32,7 +32,7 @@ from reliab.study.variables import Inferred, Named
 from reliab.warning_codes.table import WarningCode
 
 _GROUP_OF_UNIT = {"MPa": "material", "mm": "geometry", "mm²": "geometry", "rad": "geometry"}
-_Times = Annotated[Number, Field(gt=1, le=1e6)]
+_Times = Annotated[Number, Field(gt=1, le=1e6)]  # A million times is the same as unlimited.
 
 
 class _Characteristic(NamedTuple):

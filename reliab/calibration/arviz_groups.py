@@ -16,7 +16,7 @@ from reliab.calibration.sampler.interface import PosteriorDraws
 
 _Points = Float[np.ndarray, "chains draws size"]
 _DRAWS = ("chain", "draw")
-_LARGEST_FLOAT32 = 1e38
+_LARGEST_FLOAT32 = 1e38  # A float32 overflows at 3.4e38.
 
 
 class SizeLimit(NamedTuple):

@@ -111,7 +111,7 @@ def _model_as_text(model: "Model") -> str:
 
 
 def _has_finite_default(argument: "Argument") -> bool:
-    """An infinite default stands for "no limit", and JSON cannot hold it."""
+    """Return None for an infinite default, which means "no limit" and does not exist in JSON."""
     return argument.default not in (None, math.inf, -math.inf)
 
 

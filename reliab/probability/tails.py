@@ -66,7 +66,7 @@ def log_cdf_and_survival(u: Array) -> tuple[Array, Array]:
 
 
 def log_complement(log_p: Array) -> Array:
-    """ln(1 − p)."""
+    """Return ln(1 − p)."""
     small = log_p < LOG_HALF
     return jnp.where(
         small,

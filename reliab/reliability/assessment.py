@@ -82,7 +82,7 @@ def assess(problems: ProblemBatch, method: Method, evidence: Evidence | None = N
 
 
 def _assess_given(joint: ProblemBatch, event: ProblemBatch, method: Method) -> Assessment:
-    """`joint` fails where the member fails and the evidence holds, and `event` is the evidence."""
+    """Divide the probability of `joint`, a failure with the evidence, by that of `event`."""
     settings = method.settings
 
     def estimate_of(problems: ProblemBatch, share: float, seed: Seed) -> Estimate:

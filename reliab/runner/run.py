@@ -41,7 +41,7 @@ class RunObserver:
     """It is told of each stage of a run. This one does nothing; the command's one prints."""
 
     def loaded(self, study: Study) -> None:
-        """The study has been read and checked."""
+        """Receive the study once it has been read and checked."""
 
     @contextmanager
     def computing(
@@ -54,7 +54,7 @@ class RunObserver:
         yield None
 
     def computed(self, results: xr.DataTree) -> None:
-        """The results are complete. This comes before saving, which a full disk can prevent."""
+        """Receive the results before they are saved, which a full disk can prevent."""
 
 
 def run_study(source: StudyInput, options: RunOptions, observer: RunObserver) -> xr.DataTree:

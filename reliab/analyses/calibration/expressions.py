@@ -47,7 +47,7 @@ def _check_dependence_and_units(
 def _check_names_are_used(
     keys: CalibrationKeys, columns: Columns, expressions: _Expressions, faults: Faults
 ) -> None:
-    """A coefficient or a measurement error that nothing uses is probably a slip."""
+    """Refuse a coefficient or a measurement error that nothing uses, as it is probably a slip."""
     for name in keys.parameters.keys() - set(keys.rests_on(*expressions.values())):
         faults.add(f"predicted does not use {name}", "parameters", name)
     used = columns.used([expressions["observed",], expressions["predicted",]]) + list(keys.trend)

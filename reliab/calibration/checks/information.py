@@ -32,7 +32,7 @@ _LARGEST_MEASUREMENT_SHARE = 0.5  # beyond it, an error in the stated CoVs outwe
 
 _RANK_TOLERANCE = 1e-7  # for columns of length 1, this is far above the rounding of a derivative
 _SHORTEST_COLUMN = 1e-300  # keeps a column of zeros from 0/0
-_LISTED_PARAMETERS = 10
+_LISTED_PARAMETERS = 10  # A longer list would bury the rest of a warning.
 
 _Points = Float[np.ndarray, "chains draws size"]
 

@@ -20,7 +20,7 @@ from reliab.warning_codes.warning import ResultWarning
 _SMALLEST_SHARE = 0.05  # of the rows; fewer repeats narrow an interval by less than 2.5 %
 _SIGNIFICANCE = 0.01  # as in the other checks of a calibration
 _BLOCK_SIGNIFICANCE = _SIGNIFICANCE / 10  # stricter, because it is a second test of the same rows
-_LISTED_REPEATS = 3
+_LISTED_REPEATS = 3  # A few examples are enough to find the others.
 
 # The next four limits are judgements of what is too regular to be chance.
 _FEWEST_ROWS_OF_EQUAL_COUNT = 3  # distinct rows that each stand there equally often

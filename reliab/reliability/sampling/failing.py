@@ -11,8 +11,8 @@ from reliab.reliability.sampling.subset_levels import choose_levels
 _RADII = np.linspace(1, 9, 17)  # Each axis is tried at these distances, down to Pf = 1e-19.
 _AXES_PER_BLOCK = 30  # Both directions of so many axes fill one block of evaluations.
 _MOST_AXES = 8  # The failures on farther axes add little.
-_SAMPLES = 2 * evaluation.BLOCK
-_REFITS = 2
+# Two small rounds of importance sampling weigh the ways of failing well enough for a check.
+_SAMPLES, _REFITS = 2 * evaluation.BLOCK, 2
 # The way to a failing sample is cut into 8 parts, 3 times over, which finds the boundary to 0.2 %.
 _PARTS, _CUTS = 8, 3
 
