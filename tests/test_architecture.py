@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import reliab
+from reliab.analyses import KINDS
 from tests.helpers import ROOT, command, near
 
 PACKAGE = ROOT / "reliab"
@@ -35,13 +36,15 @@ def test_every_public_name_exists_and_is_documented():
 
 def test_the_page_names_every_file_in_the_section_of_its_package():
     others = SECTIONS["cli and api"] + SECTIONS["Base modules"]
+    kinds = {place.partition(":")[0].replace(".", "/") + ".py" for place in KINDS.values()}
     missing = [
         path
         for path in (each.relative_to(PACKAGE) for each in PACKAGE.rglob("[!_]*.py"))
         if path.parent.name not in COLLECTIONS
+        and f"reliab/{path.as_posix()}" not in kinds
         and not re.search(rf"[`/]{path.name}`", SECTIONS.get(path.parts[0], others))
     ]
-    assert not missing
+    assert not missing, "say in docs/architecture.md what these files hold"
 
 
 def test_every_file_that_the_page_names_exists():

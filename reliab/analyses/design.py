@@ -192,8 +192,8 @@ class Design(WithTarget, WithMethod):
 
     def _psi(self, load: str, design: Points, led: dict[str, Rows]) -> Float[np.ndarray, " cases"]:
         """Return a load's highest design value as it accompanies another, over that as it leads."""
-        stand_in = self.accompanying[load]
-        if load not in design or stand_in not in design:  # It is not a single random variable.
+        replacement = self.accompanying[load]
+        if load not in design or replacement not in design:  # It is not a single random variable.
             return np.full(len(led[load]), np.nan)
-        accompanying = [design[stand_in][rows] for other, rows in led.items() if other != load]
+        accompanying = [design[replacement][rows] for other, rows in led.items() if other != load]
         return np.max(accompanying, axis=0) / design[load][led[load]]

@@ -200,7 +200,7 @@ def _label(times: float) -> str:
 
 
 def _with_tests(context: Context, times: float) -> Context:
-    """Return the study as it would be with so many times the tests in each calibration."""
+    """Return the study as it would be with this many times the tests in each calibration."""
     calibrated = {
         name: replace(each, predictive=each.predictive.with_more_tests(times))
         for name, each in context.calibrated.items()

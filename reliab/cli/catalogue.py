@@ -111,7 +111,7 @@ def _model_as_text(model: "Model") -> str:
 
 
 def _has_finite_default(argument: "Argument") -> bool:
-    """Return None for an infinite default, which means "no limit" and does not exist in JSON."""
+    """Return whether JSON can hold the default. An infinite one means "no limit"."""
     return argument.default not in (None, math.inf, -math.inf)
 
 

@@ -22,7 +22,7 @@ Build = Callable[[Point[Array]], Problem]
 Rows = Int[np.ndarray, " rows"]
 """The numbers of some cases of a batch. A case may appear more than once."""
 
-# A task may hold a matrix over its inputs. The tasks that run together hold at most so many
+# A task may hold a matrix over its inputs. The tasks that run together hold at most this many
 # entries, which is 2 MiB and fits a core's cache.
 _MOST_MATRIX_ENTRIES = 2**18
 

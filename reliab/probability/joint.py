@@ -22,11 +22,11 @@ Key = TypeVar("Key", bound=str | Input)
 Values = Mapping[str, Array]
 Correlation = Sequence[tuple[str, str, ArrayLike]]
 
-# Up to so many inputs are transformed one by one, which runs fastest. With hundreds, that would
+# Up to this many inputs are transformed one by one, which runs fastest. With hundreds, that would
 # take gigabytes to compile.
 _MOST_SEPARATE_INPUTS = 24
-# The correlation of up to so many inputs is written out, so that it fuses with the code around it.
-# The number of terms grows with the square.
+# The correlation of up to this many inputs is written out, so that it fuses with the code around
+# it. The number of terms grows with the square.
 _MOST_WRITTEN_OUT = 8
 
 

@@ -35,7 +35,7 @@ class NamedVariable:
         make: Returns the distribution from the checked arguments.
         arguments: The unit of each argument. All are required, and positive.
         characteristic: Returns the characteristic value from the arguments, if there is one.
-        occurrences: For a load at one time, returns how many values it takes in so many years.
+        occurrences: For a load at one time, returns how many values it takes in this many years.
     """
 
     description: str

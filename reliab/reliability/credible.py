@@ -13,10 +13,10 @@ SAMPLED_DRAWS = 256
 """The draws that are used where each needs a sampling run of its own. Six lie beyond each end."""
 
 BATCHES = 8
-"""The draws are cut into so many runs. Each is a fair sample, so their scatter shows the error."""
+"""The draws are cut into this many fair samples, whose scatter shows the error."""
 
 MOST_MISSING_SHARE = 0.005
-"""So many draws may have no answer. That is a fifth of the share beyond an end of the interval."""
+"""This share of the draws may have no answer. It is a fifth of the share beyond an end."""
 
 # FORM ranks the draws wrongly if its error differs among neighbours by this share of the interval.
 _MOST_DISORDER = 0.25

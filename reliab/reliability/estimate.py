@@ -56,7 +56,7 @@ class CaseEstimate:
         target_cov: float | None,
         standard_errors: float = Z95,
     ) -> Self:
-        """Return an estimate whose interval reaches so many standard errors each way in ln Pf."""
+        """Return an estimate whose interval reaches this many standard errors each way in ln Pf."""
         if not pf > 0:
             return replace(cls.without_failures(method, evaluations), pf=pf)
         lower, upper = np.minimum(pf * np.exp(np.array([-1, 1]) * standard_errors * cov), 1.0)

@@ -39,7 +39,7 @@ class _Effort(NamedTuple):
 # Either takes about a second for one case at the most.
 _EFFORT = {Cost.FORMULA: _Effort(0.01, 2**20, 2**24), Cost.SOLVER: _Effort(0.03, 2**16, 2**20)}
 _LONG_SWEEP = 256  # With more cases, a formula takes as long as a solver does for one.
-_FEWEST_BEYOND = 100  # So many samples beyond a fractile give its probability to 10 %.
+_FEWEST_BEYOND = 100  # This many samples beyond a fractile give its probability to 10 %.
 _HEAVY_KURTOSIS = 15  # A Gumbel variable has 5.4, and an exponential one 9.
 _UNSTABLE_STD = 1.04  # A well-behaved std is known far better than this after the least samples.
 _TAIL = 0.1  # A fractile nearer to the median is not decided by unusual inputs.

@@ -13,17 +13,18 @@ from reliab.probability.problem import Problem
 from reliab.reliability.design_points.search import REACH
 from reliab.reliability.sampling.rough import latin_hypercube
 
-_COARSE_POINTS = 7  # FORM starts with so many values, which place a crossing of a monotone β.
+_COARSE_POINTS = 7  # FORM starts with this many values, which place a crossing of a monotone β.
 # Cornell's index is far cheaper, so it is scanned in steps of under 1 % of the range. A long
 # sweep gets fewer values, so that all its cases together stay within the limit.
 _FINE_POINTS, _FEWEST_FINE_POINTS, _MOST_FINE_TASKS = 129, 9, 2**18
-_INDEX_SAMPLES = 16  # The index needs only to turn where β does, so few samples are enough.
+# Few samples are enough, as the index only needs its maxima and minima at the same places as β.
+_INDEX_SAMPLES = 16
 _FAR_INDEX = 8  # FORM finds no design point for a larger index only because it is out of reach.
-_MOST_TURNS = 6  # So many peaks and dips are followed at once.
+_MOST_TURNS = 6  # This many peaks and dips are followed at once.
 _MOST_ROUNDS = 30  # Each round halves the steps around a peak, so these reach 1e-9 of the range.
 _ROUGH_ERROR = 0.3  # A smaller fall of β can be the error of a rough estimate.
 _PEAK_TOLERANCE = 0.005  # A peak is found once β differs by less on its two sides.
-_CLEAR_MARGIN = 1.0  # A peak that is so far beyond the target needs no closer look.
+_CLEAR_MARGIN = 1.0  # A peak that is this far beyond the target needs no closer look.
 
 Beta = Callable[[Rows, np.ndarray], np.ndarray]
 """Gives β of some cases, each at its own value of the constant."""

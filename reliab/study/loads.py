@@ -20,7 +20,7 @@ TURKSTRA = "Turkstra's rule: for each variable load, what takes its place while 
 def check_accompanying(
     accompanying: Mapping[str, str], limit_state: Expression, names: Namespace
 ) -> None:
-    """Refuse a load that the limit state lacks, or a stand-in of another kind."""
+    """Refuse a load that the limit state lacks, or an accompanying value in another unit."""
     loads = names.sampled([limit_state])
     for load, other in accompanying.items():
         with at("accompanying", load):
@@ -60,7 +60,8 @@ def period_warnings(
     for name, entry in used.items():
         if not (isinstance(entry, Named) and NAMED[entry.model].occurrences):
             continue
-        if not has_maximum:  # Beside a maximum, a load at one time is Turkstra's rule.
+        # If another load is a maximum, a point-in-time load is intended, by Turkstra's rule.
+        if not has_maximum:
             code = WarningCode.LOAD_NOT_MAXIMUM if years else WarningCode.LOAD_WITHOUT_PERIOD
             yield code(load=name, years=years)
         elif years and "years" in entry.given:

@@ -20,7 +20,7 @@ class Limit:
     """A range, with the warning for leaving it.
 
     Attributes:
-        values: The values of the warning's message, apart from how far the range is left.
+        values: The values of the warning's message, apart from how far the range is exceeded.
         identity: It is equal for limits that would give the same warning in other words.
     """
 
@@ -40,7 +40,7 @@ class Limit:
         """Whether it is one value that was chosen, and not one that all tests happen to have."""
         return self.lower == self.upper and self.code is not WarningCode.OUTSIDE_TESTS
 
-    def is_left(self, values: np.ndarray, margin: float = _ROUNDING) -> np.ndarray:
+    def is_exceeded(self, values: np.ndarray, margin: float = _ROUNDING) -> np.ndarray:
         """Return which values are outside the range by more than this share of its end."""
         return np.logical_or(*self._sides(values, margin))
 

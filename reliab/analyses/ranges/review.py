@@ -26,16 +26,17 @@ from reliab.warning_codes.warning import ResultWarning
 _MARGIN = 0.05  # A value must pass an end by this share to count.
 _FAR_MARGIN = 0.5  # Beyond a model's range by this share, its formula may give anything.
 _SETTING_MARGIN = 0.01  # A smaller change of a fixed argument is rounding.
-_TOLERATED_SHARE = 0.1  # So many samples may be outside, and so many failures far outside.
+# Warn if more than this share of the samples is outside, or of the failures is far outside.
+_TOLERATED_SHARE = 0.1
 _MOST_FAILURES = 0.5  # Failures are extreme by nature, so only a majority outside is reported.
 _FAR_RATIO = 2  # A model factor is far on its safe side at this multiple of its median.
 
-# These limit the time. Ordinary samples are checked at so many points of a sweep. Failures are
+# These limit the time. Ordinary samples are checked at this many points of a sweep. Failures are
 # sampled at a few, and at up to the last number if one of those cannot be trusted.
 _MOST_POINTS, _FEW_POINTS, _MOST_SAMPLED_POINTS = 2048, 8, 512
 
 _ByLimit = dict[Hashable, ResultWarning]
-"""A warning for each limit that is left, by the limit's identity."""
+"""A warning for each limit that is exceeded, by the limit's identity."""
 
 
 def with_range_warnings(analysis: Analysis, context: Context, result: Result) -> Result:
@@ -45,17 +46,17 @@ def with_range_warnings(analysis: Analysis, context: Context, result: Result) ->
     asked = characteristic.asked_for(expressions, context.names)
     warnings = [*result.warnings, *characteristic.ambiguities(asked, context, constants)]
     case_warnings = [[*own] for own in result.case_warnings or [()] * len(context.grid)]
-    left: _ByLimit = {}
+    exceeded: _ByLimit = {}
     if (failures := result.failures) and len(failures.problems):
         quantities = BoundedQuantities(failures.expressions, failures.context)
         warnings += quantities.warnings()
         if quantities.exist:
             rows = _spread_over(failures.problems, _MOST_POINTS)
-            left = _among_samples(quantities, failures.problems.points.constants, rows)
-            review = _FailureReview(quantities, failures, left)
+            exceeded = _among_samples(quantities, failures.problems.points.constants, rows)
+            review = _FailureReview(quantities, failures, exceeded)
             for sweep_row, doubt in review.doubts().items():
                 case_warnings[sweep_row].append(doubt)
-            left |= review.left
+            exceeded |= review.exceeded
         if len(np.unique(failures.sweep_rows)) == len(context.grid):
             # That leaves the constants, such as a nominal value or a design equation.
             expressions = [each for each in expressions if not context.names.sampled([each])]
@@ -64,40 +65,40 @@ def with_range_warnings(analysis: Analysis, context: Context, result: Result) ->
     if quantities.exist:
         count = len(next(iter(constants.values()), [0]))
         rows = _spread(list(constants.values()), count, _MOST_POINTS)
-        left = _among_samples(quantities, constants, rows) | left
-    return replace(result, warnings=[*warnings, *left.values()], case_warnings=case_warnings)
+        exceeded = _among_samples(quantities, constants, rows) | exceeded
+    return replace(result, warnings=[*warnings, *exceeded.values()], case_warnings=case_warnings)
 
 
 def _among_samples(quantities: BoundedQuantities, constants: Points, rows: Rows) -> _ByLimit:
-    """Return a warning for each limit that ordinary samples leave, at the worst of the rows."""
-    left: _ByLimit = {}
+    """Return a warning for each limit that ordinary samples exceed, at the worst of the rows."""
+    exceeded: _ByLimit = {}
     for limit, values in quantities.evaluate(constants, rows).quantities:
         if limit.is_setting:
             values = np.median(values, axis=1, keepdims=True)
-            share = limit.is_left(values, _SETTING_MARGIN).mean(axis=1)
+            share = limit.is_exceeded(values, _SETTING_MARGIN).mean(axis=1)
         else:
-            share = limit.is_left(values, _MARGIN).mean(axis=1)
+            share = limit.is_exceeded(values, _MARGIN).mean(axis=1)
             # A quantity that is nearly always outside counts, however near it is.
-            share += limit.is_left(values).mean(axis=1) > 1 - _TOLERATED_SHARE
+            share += limit.is_exceeded(values).mean(axis=1) > 1 - _TOLERATED_SHARE
         if share.max() > _TOLERATED_SHARE:
             centre = np.median(values, axis=1)
             distance = np.nan_to_num(np.fmax(limit.lower - centre, centre - limit.upper))
             worst = np.lexsort((distance, share))[-1]
-            left.setdefault(limit.identity, limit.warning(values[worst]))
-    return left
+            exceeded.setdefault(limit.identity, limit.warning(values[worst]))
+    return exceeded
 
 
 class _FailureReview:
     """The check of the ranges among the failures.
 
     Attributes:
-        left: The limits that the failures leave, apart from those that are `known` already.
+        exceeded: The limits that the failures exceed, apart from those that are `known` already.
     """
 
     def __init__(self, quantities: BoundedQuantities, failures: Failures, known: _ByLimit) -> None:
         self.quantities, self.failures, self.known = quantities, failures, known
         self.problems = failures.problems
-        self.left: _ByLimit = {}
+        self.exceeded: _ByLimit = {}
 
     def doubts(self) -> dict[int, ResultWarning]:
         """Return why a point of the sweep cannot be trusted, for each such point."""
@@ -110,7 +111,7 @@ class _FailureReview:
         return {self.failures.sweep_rows[row]: doubt for row, doubt in doubts.items() if doubt}
 
     def _examine(self, row: int) -> ResultWarning | None:
-        """Note the limits that one case's failures leave, and return why it cannot be trusted."""
+        """Note the limits that one case's failures exceed, and return why it cannot be trusted."""
         if (u := failing_points(self.problems, row, self.failures.context.seed, SAMPLES)) is None:
             return None
         evaluated = self.quantities.evaluate(
@@ -120,11 +121,14 @@ class _FailureReview:
         for limit, (values,) in evaluated.quantities:
             if limit.identity in self.known or limit.is_setting:
                 continue
-            if limit.is_of_model and limit.is_left(values, _FAR_MARGIN).mean() > _TOLERATED_SHARE:
+            if (
+                limit.is_of_model
+                and limit.is_exceeded(values, _FAR_MARGIN).mean() > _TOLERATED_SHARE
+            ):
                 code = WarningCode.FAILURES_FAR_OUTSIDE_VALIDITY
                 doubt = doubt or limit.warning(values, are_failures=True, code=code)
-            elif limit.is_left(values, _MARGIN).mean() > _MOST_FAILURES:
-                self.left.setdefault(limit.identity, limit.warning(values, are_failures=True))
+            elif limit.is_exceeded(values, _MARGIN).mean() > _MOST_FAILURES:
+                self.exceeded.setdefault(limit.identity, limit.warning(values, are_failures=True))
         return doubt or self._fails_on_safe_side(row, evaluated.factors)
 
     def _fails_on_safe_side(
@@ -158,7 +162,7 @@ def _spread_over(problems: ProblemBatch, most: int) -> Rows:
 
 
 def _spread(columns: Sequence[np.ndarray], count: int, most: int) -> Rows:
-    """Return about so many of `count` rows, evenly spaced, and those where a column is extreme."""
+    """Return about `most` evenly spaced rows, and those at which a column is extreme."""
     ends = [find(column) for column in columns for find in (np.argmin, np.argmax)]
     ends += [
         count - 1 - find(column[::-1]) for column in columns for find in (np.argmin, np.argmax)

@@ -23,14 +23,14 @@ from reliab.probability.problem import Problem
 from reliab.reliability.design_points.search import LONGEST_STEP
 
 _SWITCHES = ("lt", "le", "gt", "ge", "min", "max")
-# All combinations of up to so many switches are tried. Of more, up to three change together.
+# All combinations of up to this many switches are tried. Of more, up to three change together.
 _ALL_COMBINATIONS = 6
 # These limit the time: the branches of one case, and of all cases together. A long sweep still
 # gets a few for each case.
 _MOST_BRANCHES, _MOST_TASKS, _FEWEST_BRANCHES = 256, 2**18, 8
 _STEPS = 24  # Half of them reach the nearest point of a branch that is not strongly curved.
-_SWEEPS = 30  # A projection goes through its few constraints so many times.
-_INSIDE = 1e-4  # A point is placed so far within each constraint, so that it meets it strictly.
+_SWEEPS = 30  # A projection goes through its few constraints this many times.
+_INSIDE = 1e-4  # A point is placed this far within each constraint, to meet it strictly.
 
 Switch = Callable[[Array, Array], Array]
 """Decides, from the two operands of a switch, whether the first counts as the smaller."""

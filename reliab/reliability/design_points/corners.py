@@ -1,4 +1,4 @@
-"""Design points that lie on a kink of the limit state, where it has two gradients."""
+"""Design points that lie at a corner of the limit state, where it has two gradients."""
 
 import jax
 import jax.numpy as jnp
@@ -11,10 +11,10 @@ from reliab.probability.batch import ProblemBatch
 from reliab.probability.problem import Problem
 from reliab.reliability.design_points.multistart import DesignPoints
 
-_OFFSET = 1e-5  # The two sides are looked at so far away, which is beyond the search's tolerance.
+_OFFSET = 1e-5  # The two sides are looked at from this distance, beyond the search's tolerance.
 _SMALLEST_ANGLE = 1e-4  # A smaller angle, in radians, is only the error of the search.
 _MOST_MISMATCH = 0.01  # Two gradients that miss the direction by more show a third side.
-_MEAN_EXCESS = 0.3  # Failures lie about so far beyond the design point, at usual values of β.
+_MEAN_EXCESS = 0.3  # Failures lie about this far beyond the design point, at usual values of β.
 
 
 def sides(points: DesignPoints) -> Float[np.ndarray, "cases 2 dimension"]:
@@ -33,9 +33,9 @@ def multipliers(
     along = np.einsum("csi,ci->cs", gradients, direction)
     jump_across = jump - (along[:, :1] - along[:, 1:]) * direction
     size = (jump_across**2).sum(axis=1)
-    is_kinked = size > _SMALLEST_ANGLE**2 * along[:, 0] ** 2
+    is_corner = size > _SMALLEST_ANGLE**2 * along[:, 0] ** 2
     with np.errstate(all="ignore"):
-        share = np.where(is_kinked, -(gradients[:, 1] * jump_across).sum(axis=1) / size, 0.5)
+        share = np.where(is_corner, -(gradients[:, 1] * jump_across).sum(axis=1) / size, 0.5)
         weights = np.stack([share, 1 - share], axis=1)
         weights /= (weights * along).sum(axis=1, keepdims=True)
     mismatch = np.linalg.norm(np.einsum("cs,csi->ci", weights, gradients) - direction, axis=1)

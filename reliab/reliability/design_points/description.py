@@ -21,7 +21,7 @@ from reliab.warning_codes.warning import ResultWarning
 
 _LEAST_WEDGE_SHARE = 0.75  # At a sharper corner, FORM's β = 3.8 is over 0.07 too low.
 _MOST_BETA_GAP = 0.2  # This gap between FORM and sampling is a factor of 2.3 in Pf at β = 3.8.
-_MOST_LISTED = 5  # A warning names the β of so many further points.
+_MOST_LISTED = 5  # A warning names the β of this many further points.
 
 _Doubts = Sequence[ResultWarning | None]
 

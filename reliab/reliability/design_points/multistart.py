@@ -25,24 +25,24 @@ from reliab.reliability.design_points.search import REACH, SearchResult, search
 from reliab.reliability.sampling import evaluation, mixture
 
 STARTS = 16
-"""The most searches for one case by default. A member rarely has so many ways to fail."""
+"""The most searches for one case by default. A member rarely has this many ways to fail."""
 
 TOLERATED_SHARE = 0.1
 """What failures away from the nearest design point may add to Pf. It changes β = 3.8 by 0.02."""
 
-_PROBES = 128  # By default there are so many, of which several pass any plane at the distance β.
+_PROBES = 128  # By default there are this many, of which several pass any plane at the distance β.
 _PROBE_REACH = 2.2  # No coordinate of a probe passes this before it is scaled.
-_PROBE_MARGIN = 2  # After scaling, the farthest coordinate lies so far beyond β.
+_PROBE_MARGIN = 2  # After scaling, the farthest coordinate lies this far beyond β.
 _ASSUMED_BETA = 6.0  # This sets the spread of the probes where the first search fails.
-_MOST_FRUITLESS = 2  # A case is left alone after so many searches in a row find nothing new.
+_MOST_FRUITLESS = 2  # A case is left alone after this many searches in a row find nothing new.
 _COVERED = 0.75  # A point this far towards a design point's plane belongs to that design point.
-_SAME_POINT = 0.02  # Searches that end so near to each other have found one point.
+_SAME_POINT = 0.02  # Searches that end this near to each other have found one point.
 _AT_ORIGIN = 1e-4  # Nearer to the origin, u is too short to give a direction.
 _NEGLIGIBLE_BRANCH = 1e-3  # A branch that adds a smaller share to Pf is not worth a search.
 _MOST_HIDDEN = 8  # Each hidden point becomes a component of a mixture, which costs time.
-# A plane misleads if at most one in so many of the probes beyond it fails, given enough of them.
+# A plane misleads if at most one in this many of the probes beyond it fails, given enough of them.
 _MISLEADING_ONE_IN, _FEWEST_BEYOND = 8, 6
-_MOST_SINGLE_SEARCHES = 8  # So few cases run faster one by one, as `vmap` takes long to compile.
+_MOST_SINGLE_SEARCHES = 8  # Up to this many cases run one by one, as `vmap` compiles slowly.
 _WIDEST, _MOST_METRIC_ENTRIES = 256, 2**14  # These keep a batch of searches in a core's cache.
 
 

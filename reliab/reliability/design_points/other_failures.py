@@ -28,15 +28,17 @@ _NEAR_PROBES = 0.65  # A quarter of the probes stay nearer by this factor, to hi
 _UNREACHED_WEIGHT = 1000
 # β times the curvature is below this on a gentle surface. At 1 it follows the sphere of radius β.
 _GENTLE_CURVATURE = 0.8
+_INSIDE_MARGIN = 0.25  # This allows for a surface that is only roughly a paraboloid.
 
 
-def exist(
+def has_other_failures(
     problems: ProblemBatch, rows: Rows, points: DesignPoints, seed: Seed
 ) -> tuple[Bool[np.ndarray, " rows"], Int[np.ndarray, " rows"]]:
     """Return whether each row fails away from its design points, and the evaluations.
 
     The end of a chain belongs to the points if sampling around them would reach it. It also does
-    if it lies on a gentle paraboloid from the nearest point, along which g fails halfway too.
+    if it lies on a slightly curved surface through the nearest point, and the point halfway along
+    that surface fails too.
     """
     ends = _chains(problems, rows, points, seed, 0)[:, -1]
     ends, has_no_chain = np.nan_to_num(ends), np.isnan(ends).any(axis=2)
@@ -56,15 +58,16 @@ def exist(
     has_others = (is_far & ~is_gentle).any(axis=1)
     evaluations = np.full(len(rows), _EVALUATIONS)
     if (unsure := np.flatnonzero(is_far.any(axis=1) & ~has_others)).size:
-        # Halfway, the paraboloid is short by a quarter as much. The point lies a little inside it.
-        halfway = sideways / 2 + (beta + 0.25 - shortfall / 5)[..., None] * outward
+        # At half the distance, the gap between a paraboloid and its plane is one quarter. Taking
+        # a fifth, and a further margin, keeps the point inside the failures.
+        halfway = sideways / 2 + (beta + _INSIDE_MARGIN - shortfall / 5)[..., None] * outward
         is_safe = evaluation.values(problems, rows[unsure], halfway[unsure]) > 0
         has_others[unsure] = (is_far[unsure] & is_safe).any(axis=1)
         evaluations[unsure] += BLOCK
     return has_others, evaluations
 
 
-def collect(
+def collect_failing_points(
     problems: ProblemBatch, row: int, points: DesignPoints, seed: Seed
 ) -> tuple[Float[np.ndarray, "points dimension"], int]:
     """Return failing points of one case from several further searches, and the evaluations."""
@@ -94,6 +97,7 @@ def _chains(
     starts = np.arange(len(rows))[:, None], np.take_along_axis(order, ranks, axis=1)
 
     step_sizes = np.resize(_STEP_SIZES, _STEPS)[:, None]
+    # The label names a random stream, so another one would change the answer of every seed.
     noise = host_normal(seed, (_STEPS, _CHAINS, dimension), "scouts", search)
     chains, _ = evaluation.markov_chains(
         problems,

@@ -29,7 +29,7 @@ _SURFACE_TOLERANCE, _DIRECTION_TOLERANCE = 1e-9, 1e-6
 _STALLED_TOLERANCE = 1e-6  # A search that stalls, as at a corner, counts within this of g = 0.
 _SHRINKING = 0.4  # After a rejected step, the next is at most this share of it.
 _DAMPING = 0.2  # This is Powell's (1978) least curvature in a BFGS update.
-_STALE_STEPS = 30  # A tangent plane that is so many steps away no longer describes the corner.
+_STALE_STEPS = 30  # A tangent plane that is this many steps away no longer describes the corner.
 
 
 class SearchResult(NamedTuple, Generic[Leaf]):

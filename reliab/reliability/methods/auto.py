@@ -1,6 +1,6 @@
 """The default method. It chooses another, checks that against a second, and says what it did.
 
-Every decision rests on counts, so that a seed gives one answer on any machine.
+Decisions use numbers of samples and never the run time, so a seed gives one answer on any machine.
 """
 
 from dataclasses import replace
@@ -25,16 +25,18 @@ from reliab.reliability.sampling.subset_levels import choose_levels
 from reliab.reliability.settings import DEFAULT_COV, MethodSettings
 from reliab.warning_codes.table import WarningCode
 
-# With so many failures in the trial block, Pf is 0.1 or more, and no other method is quicker.
+# With this many failures in the trial block, Pf is 0.1 or more, and no other method is quicker.
 _MANY_FAILURES = 100
 _FEWEST_FAILURES = 5  # Fewer do not show Pf well enough to plan a crude run.
 _CHEAP_SAMPLES = (
     2**20
 )  # These take a moment, so they are preferred to any method that assumes more.
 _AFFORDABLE_SAMPLES = 2**27  # These take seconds, so they are preferred to giving no answer.
-_CHECKING_RUNS = 16  # Subset simulation's error from so many runs is small enough for a check.
-_DISAGREEMENT = 4.0  # Two right estimates differ by so many standard errors once in 16 000.
-_CLEARLY_HIGHER = 2.0  # Importance sampling is then so far above that it has found more failures.
+_CHECKING_RUNS = 16  # Subset simulation's error from this many runs is small enough for a check.
+# Two correct estimates differ by more than 4 standard errors in only 1 of 16 000 runs.
+_DISAGREEMENT = 4.0
+# If importance sampling is this many standard errors higher, subset simulation has missed failures.
+_CLEARLY_HIGHER = 2.0
 
 
 class _Choice(NamedTuple):
@@ -60,10 +62,10 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
         for row in np.flatnonzero(is_frequent).tolist()
     }
     if is_frequent.all():
-        return _carried_out(problems, choices, np.full(len(problems), BLOCK), settings)
+        return _run_chosen_methods(problems, choices, np.full(len(problems), BLOCK), settings)
     points = find_design_points(problems, probes=BLOCK)
     choices |= _for_rare_failures(problems, np.flatnonzero(~is_frequent), points, settings)
-    estimate = _carried_out(problems, choices, BLOCK + points.evaluations, settings)
+    estimate = _run_chosen_methods(problems, choices, BLOCK + points.evaluations, settings)
     return with_design_point(problems, points, estimate)
 
 
@@ -78,7 +80,7 @@ def _trial_failures(problems: ProblemBatch, seed: Seed) -> Int[np.ndarray, " cas
 def _crude_suffices(
     pf: ArrayLike, settings: MethodSettings, most_samples: int = _AFFORDABLE_SAMPLES
 ) -> np.ndarray:
-    """Return whether crude sampling meets the settings with at most so many samples."""
+    """Return whether crude sampling meets the settings with at most this many samples."""
     target_cov = settings.stopping_cov
     if target_cov:
         samples = min(settings.samples or most_samples, most_samples)
@@ -87,10 +89,10 @@ def _crude_suffices(
     return np.asarray(pf) * samples * (target_cov or DEFAULT_COV) ** 2 >= 1
 
 
-def _carried_out(
+def _run_chosen_methods(
     problems: ProblemBatch,
     choices: dict[int, _Choice],
-    preparing: Int[np.ndarray, " cases"],
+    setup_evaluations: Int[np.ndarray, " cases"],
     settings: MethodSettings,
 ) -> Estimate:
     """Sample the cases that were left to crude sampling, and join all the estimates."""
@@ -98,7 +100,7 @@ def _carried_out(
     remaining = np.flatnonzero([choice.estimate is None for choice in ordered])
     crude = monte_carlo.solve_rows(problems, remaining, settings)
     estimate = Estimate.of(
-        (choice.estimate or crude[row]).after(preparing[row] + choice.evaluations)
+        (choice.estimate or crude[row]).after(setup_evaluations[row] + choice.evaluations)
         for row, choice in enumerate(ordered)
     )
     return replace(estimate, reasons=tuple(choice.reason for choice in ordered))

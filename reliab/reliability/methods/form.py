@@ -16,7 +16,7 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
 
 
 def with_starts(problems: ProblemBatch, starts: int) -> Estimate:
-    """Return FORM's estimate from at most so many searches for each case.
+    """Return FORM's estimate from at most this many searches for each case.
 
     A single search starts at the origin. It is several times faster, and blind to other points.
     """

@@ -44,8 +44,8 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
             estimate = from_fitted_mixture(problems, row, points, levels.failures, settings)
             estimates[row] = estimate.after(levels.evaluations)
             monitor.current().progress(row + 1, len(problems))
-    preparing = points.evaluations + evaluations
-    joined = Estimate.of(estimates[row].after(preparing[row]) for row in range(len(problems)))
+    setup = points.evaluations + evaluations
+    joined = Estimate.of(estimates[row].after(setup[row]) for row in range(len(problems)))
     return with_design_point(problems, points, joined)
 
 
@@ -59,7 +59,9 @@ def around_design_points(
     evaluations = np.zeros(len(problems), np.int64)
     numbers_per_row = 4 * weighted.ROUND * max(points.u.shape[1:])
     for group in evaluation.groups(rows[is_complete[rows]], numbers_per_row):
-        has_others, searching = other_failures.exist(problems, group, points, settings.seed)
+        has_others, searching = other_failures.has_other_failures(
+            problems, group, points, settings.seed
+        )
         evaluations[group] += searching
         if (group := group[~has_others]).size:
             trial = MethodSettings(settings.seed, _TRIAL_SAMPLES)
@@ -81,7 +83,9 @@ def from_fitted_mixture(
 ) -> CaseEstimate:
     """Estimate one case from a mixture that is fitted to its failures, of which some are known."""
     rows = np.array([row])
-    others, evaluations = other_failures.collect(problems, row, points, settings.seed)
+    others, evaluations = other_failures.collect_failing_points(
+        problems, row, points, settings.seed
+    )
     parts = [
         mixture.clustered(u[:: len(u) // _MOST_CLUSTERED + 1]) for u in (failures, others) if len(u)
     ]

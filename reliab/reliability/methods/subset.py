@@ -24,7 +24,7 @@ from reliab.warning_codes.table import WarningCode
 
 _RUNS_TOGETHER = 16  # Enough tasks to keep the cores busy between two looks at the CoV.
 _FEWEST_RUNS = 8  # The scatter of fewer runs is itself uncertain by more than a quarter.
-# The CoV is not believed before so many runs, as stopping early favours runs that agree by chance.
+# The CoV is not believed before this many runs, as an early stop favours runs that agree by luck.
 _RUNS_BEFORE_STOPPING = 2 * _RUNS_TOGETHER
 # One run dominates if it has this share of the total, and this multiple of the mean.
 _DOMINANT_SHARE, _DOMINANT_MULTIPLE = 0.25, 4

@@ -18,7 +18,7 @@ from reliab.warning_codes.values import Example
 BLOCK = 1024
 """The points of one task. All calls share this size, and so one compilation."""
 
-_MOST_NUMBERS = 2**22  # One array holds at most so many, which is 32 MiB.
+_MOST_NUMBERS = 2**22  # One array holds at most this many, which is 32 MiB.
 
 _Chains = tuple[Array, Array]
 

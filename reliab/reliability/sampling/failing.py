@@ -9,7 +9,7 @@ from reliab.reliability.sampling import evaluation, mixture
 from reliab.reliability.sampling.subset_levels import choose_levels
 
 _RADII = np.linspace(1, 9, 17)  # Each axis is tried at these distances, down to Pf = 1e-19.
-_AXES_PER_BLOCK = 30  # Both directions of so many axes fill one block of evaluations.
+_AXES_PER_BLOCK = 30  # Both directions of this many axes fill one block of evaluations.
 _MOST_AXES = 8  # The failures on farther axes add little.
 # Two small rounds of importance sampling weigh the ways of failing well enough for a check.
 _SAMPLES, _REFITS = 2 * evaluation.BLOCK, 2

@@ -32,7 +32,7 @@ _DISTANCES = (
 _EDGES = np.concatenate([[-np.inf], -_DISTANCES[::-1], [0, 0], _DISTANCES, [np.inf]])
 _BINS = len(_EDGES) - 1  # The middle one holds the centre alone, where the quantity may be flat.
 
-_PILOT_REACH = 3.5  # The pilot's samples end about so many standard deviations out.
+_PILOT_REACH = 3.5  # The pilot's samples end about this many standard deviations out.
 # With a larger variance a binomial count is normal to within a rank, and SciPy's inverse is slow.
 _NORMAL_VARIANCE = 1e4
 
@@ -62,7 +62,7 @@ class SampleFractiles:
 def sample_fractiles(
     problems: ProblemBatch, p: Float[np.ndarray, "cases p"], samples: int, seed: Seed, dtype: str
 ) -> SampleFractiles:
-    """Return the fractiles and moments of so many crude samples of each case."""
+    """Return the fractiles and moments of this many crude samples of each case."""
     parts = [
         _sample(problems.take(rows), p[rows], samples, seed, dtype)
         for rows in evaluation.groups(problems.rows, _BINS * p.shape[1])

@@ -22,8 +22,8 @@ _SHARE_OF_FITTED = 0.45
 _WIDE = 1.5
 
 _EVEN_SHARE = 0.1  # This is spread evenly over the components, so that none dies out in a refit.
-_POOLED_POINTS = 5  # The variance of all clusters counts as so many points of each one.
-_CLEAR_SIGNAL = 4.0  # An estimate so many standard errors from zero is not shrunk.
+_POOLED_POINTS = 5  # The variance of all clusters counts as this many points of each one.
+_CLEAR_SIGNAL = 4.0  # An estimate this many standard errors from zero is not shrunk.
 
 
 @dataclass(frozen=True)

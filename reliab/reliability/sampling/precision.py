@@ -13,7 +13,7 @@ from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 _SAMPLES = 2**12  # These reach 3.5 standard deviations into each tail.
-_NEIGHBOURS = 32  # The slope of the fractiles is taken over so many samples on each side.
+_NEIGHBOURS = 32  # The slope of the fractiles is taken over this many samples on each side.
 _MOST_BETA_ERROR = 2e-3  # This changes Pf by 1 % at β = 4.7.
 _MOST_RELATIVE_ERROR = 1e-5  # This applies where the function is flat. It is 100 roundings.
 _MOST_WRONG_SHARE = 0.005  # A few samples may fall on the other side of a jump.

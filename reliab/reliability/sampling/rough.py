@@ -13,7 +13,7 @@ from reliab.probability.problem import Problem
 
 _SAMPLES = 4096  # These reach 3.5 standard deviations into each tail.
 _CASES_TOGETHER = 256  # Their values take 8 MiB.
-_CASES_TRIED = 32  # A long sweep is searched for NaN in full only if one of so many cases has it.
+_CASES_TRIED = 32  # A long sweep is searched for NaN in full only if one of this many cases has it.
 
 
 def latin_hypercube(samples: int, dimension: int) -> Float[np.ndarray, "samples dimension"]:

@@ -26,7 +26,7 @@ _SMALLEST_CHUNK = 64  # A smaller one would not fill the processor's vectors.
 _INPUTS_IN_FULL_CHUNK = 16  # With more inputs, the chunk shrinks so that it still fits the cache.
 _LARGEST_TASK = 2**21  # This takes some hundredths of a second for a formula.
 _TASKS_PER_STAGE = 16  # An early stage is cut up too, so that a slow model uses every core.
-_TASKS_PER_REPORT = 32  # Each worker runs so many between two reports of progress.
+_TASKS_PER_REPORT = 32  # Each worker runs this many between two reports of progress.
 
 
 class Span(NamedTuple):
@@ -59,7 +59,7 @@ def chunk_size(problems: ProblemBatch) -> int:
 def input_keys(
     problems: ProblemBatch, seed: streams.Seed, tasks: int
 ) -> UInt32[np.ndarray, "tasks dimension 2"]:
-    """Return the keys of the inputs' streams, repeated for so many tasks.
+    """Return the keys of the inputs' streams, repeated for this many tasks.
 
     A stream is chosen by its input's name, so other variables do not change its samples.
     """
@@ -173,7 +173,7 @@ def _task_length(stage: int) -> int:
 def _tasks(
     rows: Rows, reached: np.ndarray, end: int, length: int, count: int
 ) -> Iterator[tuple[Rows, np.ndarray]]:
-    """Yield the case and the first sample of the tasks that remain up to `end`, so many at once."""
+    """Yield the case and the first sample of the tasks that remain, `count` tasks at a time."""
     offsets = np.concatenate([[0], np.cumsum(-(-(end - reached) // length))])
     for first in range(0, offsets[-1], count):
         tasks = np.arange(first, min(first + count, offsets[-1]))

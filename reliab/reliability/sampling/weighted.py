@@ -20,7 +20,7 @@ METHOD_NAME = "importance"
 ROUND = 4 * evaluation.BLOCK
 """The samples between two looks at the CoV. Around a design point, one round gives about 4 %."""
 
-# After so many samples the CoV is known well enough to give up a target that is out of reach.
+# After this many samples the CoV is known well enough to give up a target that is out of reach.
 _SAMPLES_BEFORE_GIVING_UP = 2**17
 # A case that has met its target samples on until its variance is reliable, but at most to here.
 _MOST_SAMPLES_FOR_VARIANCE = 2**20

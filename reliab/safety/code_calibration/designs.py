@@ -21,7 +21,7 @@ from reliab.safety.code_calibration.optimum import Betas
 from reliab.safety.load_combination import under_combinations
 
 _WIDTH = 256  # This is the widest batch of FORM's searches.
-_CHUNK = 2**14  # So many cases are solved together, which keeps the memory flat.
+_CHUNK = 2**14  # This many cases are solved together, which keeps the memory flat.
 # At a root, Newton's step is below these shares of the root and of the range that was searched.
 _ROOT_TOLERANCE, _RANGE_TOLERANCE = 1e-9, 1e-13
 

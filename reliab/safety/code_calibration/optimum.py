@@ -24,7 +24,7 @@ _TOLERANCE = 1e-4  # The last step is at most this share of the factors, which a
 # first number, as a root mean square. A factor is part of that direction above the second.
 _LEAST_EFFECT, _LEAST_COMPONENT = 0.01, 0.05
 _SMALLEST_SIZE = 0.01  # A factor near zero is measured against this share of its range.
-_UNKNOWN_BETA_DROP = 100  # So low a β turns the search back from factors that give no design.
+_UNKNOWN_BETA_DROP = 100  # This drop in β turns the search back from factors with no design.
 _PROBE_STEP = 1e-3  # An optimum at a kink is confirmed by steps of this share of each factor.
 
 _Factors = Float[np.ndarray, " factors"]

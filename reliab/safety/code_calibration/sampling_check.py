@@ -17,7 +17,7 @@ from reliab.reliability.settings import MethodSettings
 from reliab.safety.code_calibration.designs import chunks
 from reliab.warning_codes.warning import ResultWarning
 
-# Cases with the same random numbers have much the same error. With so many streams, the errors
+# Cases with the same random numbers have much the same error. With this many streams, the errors
 # average out in the mean β.
 _STREAMS = 32
 # Around the right design points a case needs an eighth of this. One that needs more is left to
