@@ -16,7 +16,7 @@ from reliab.study.failures import Failures
 from reliab.study.fields import Expr, Probability, listed
 from reliab.study.problems import problems_of
 
-_MOST_FRACTILES = 200  # Each has a histogram of its own, which every sample must be sorted into.
+_MOST_FRACTILES = 200  # Each adds a histogram, and a comparison for every sample.
 
 
 class Fractiles(WithMethod):

@@ -23,7 +23,7 @@ Rows = Int[np.ndarray, " rows"]
 """The numbers of some cases of a batch. A case may appear more than once."""
 
 # A task may hold a matrix over its inputs. The tasks that run together hold at most this many
-# entries, which is 2 MiB and fits a core's cache.
+# entries, which is 2 MiB.
 _MOST_MATRIX_ENTRIES = 2**18
 
 

@@ -36,7 +36,7 @@ class _Effort(NamedTuple):
     most_samples: int
 
 
-# Either takes about a second for one case at the most.
+# For one case, the most samples take under a second for a formula, and some seconds for a solver.
 _EFFORT = {Cost.FORMULA: _Effort(0.01, 2**20, 2**24), Cost.SOLVER: _Effort(0.03, 2**16, 2**20)}
 _LONG_SWEEP = 256  # With more cases, a formula takes as long as a solver does for one.
 _FEWEST_BEYOND = 100  # This many samples beyond a fractile give its probability to 10 %.

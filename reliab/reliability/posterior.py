@@ -18,8 +18,8 @@ from reliab.reliability.methods import auto, form
 from reliab.reliability.settings import MethodSettings
 from reliab.warning_codes.table import WarningCode
 
-# FORM solves at most this many pairs of a case and a draw, which takes minutes. The draws of a
-# closed form are evenly spread, so fewer are enough.
+# FORM solves at most this many pairs of a case and a draw, to limit the time, but each case gets at
+# least `SAMPLED_DRAWS`. The draws of a closed form are evenly spread, so fewer are enough.
 _MOST_PAIRS, _MOST_PAIRS_OF_CLOSED_FORM = 2**21, 2**13
 _FEWEST_CARRYING_DRAWS = 10  # A mean that rests on fewer has no reliable standard error.
 _CHECKED_FRACTILES = np.array([0.02, 0.5, 0.98])  # These draws get FORM's full search.

@@ -27,7 +27,7 @@ from reliab.reliability.sampling.sobol_sequence import COPIES
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
-_DEFAULT_SAMPLES = 2**15  # These give the indices of a smooth function to 0.01 or better.
+_DEFAULT_SAMPLES = 2**15  # These give the indices of the Ishigami function to within 0.01.
 _MOST_VARIANCE_COV = 0.05  # A variance that is less sure rests on a few extreme samples.
 _WIDEST_INTERVAL = 0.2  # With a wider interval, an index no longer ranks its variable.
 # A function is only rounding noise if a step this small changes it by a tenth of its scatter, at

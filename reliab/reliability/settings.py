@@ -12,7 +12,7 @@ DEFAULT_COV = 0.05
 """The CoV of Pf at which sampling stops by default. It gives β = 3.8 to ±0.025."""
 
 _PRECISIONS = ("float64", "float32")
-# The methods for rare events give up after this many samples, which take about half a minute.
+# The methods for rare events give up after this many samples, so that a run always ends.
 _RARE_EVENT_LIMIT = 3 * 10**7
 
 

@@ -17,7 +17,7 @@ from reliab.reliability.settings import MethodSettings
 from reliab.reliability.target_search import Evaluate, Root, solve_for_beta
 from reliab.safety.scan import Scan, scan
 
-_SCAN_COV = 0.3  # This gives β to about 0.1, which is enough to place a crossing.
+_SCAN_COV = 0.3  # This gives β = 3.8 to ±0.15, which is enough to place a crossing.
 _ASSUMED_BETA_RANGE = 6  # Without a slope, β is taken to change by so much between the bounds.
 
 

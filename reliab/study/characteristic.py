@@ -17,7 +17,7 @@ from reliab.warning_codes.warning import ResultWarning
 
 # These keys change a distribution after its moments and fractiles have fixed it.
 _LATER_STEPS = ("periods", "lower", "upper")
-_SAME_VALUE = 0.005  # Values that are this close give the same partial factor to two decimals.
+_SAME_VALUE = 0.005  # Values this close change a partial factor of up to 2 by at most 0.01.
 
 
 def basis(name: str, context: Context, points: Points) -> tuple[str, np.ndarray]:

@@ -25,7 +25,7 @@ from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 SAMPLES = 128
-"""The samples of one check. They give a share of a tenth to about ±0.03."""
+"""The samples of one check. They give a share of a tenth to about ±0.05."""
 
 _Samples = Float[np.ndarray, "rows samples"]
 

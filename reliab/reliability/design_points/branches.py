@@ -28,7 +28,7 @@ _ALL_COMBINATIONS = 6
 # These limit the time: the branches of one case, and of all cases together. A long sweep still
 # gets a few for each case.
 _MOST_BRANCHES, _MOST_TASKS, _FEWEST_BRANCHES = 256, 2**18, 8
-_STEPS = 24  # Half of them reach the nearest point of a branch that is not strongly curved.
+_STEPS = 24  # A judgement: half of them seek the nearest point, and the rest any that fails.
 _SWEEPS = 30  # A projection goes through its few constraints this many times.
 _INSIDE = 1e-4  # A point is placed this far within each constraint, to meet it strictly.
 

@@ -14,7 +14,7 @@ from reliab.reliability.design_points.multistart import DesignPoints
 _OFFSET = 1e-5  # The two sides are looked at from this distance, beyond the search's tolerance.
 _SMALLEST_ANGLE = 1e-4  # A smaller angle, in radians, is only the error of the search.
 _MOST_MISMATCH = 0.01  # Two gradients that miss the direction by more show a third side.
-_MEAN_EXCESS = 0.3  # Failures lie about this far beyond the design point, at usual values of β.
+_MEAN_EXCESS = 0.3  # Failures lie on average about this far beyond a design point at β = 3.
 
 
 def sides(points: DesignPoints) -> Float[np.ndarray, "cases 2 dimension"]:

@@ -12,7 +12,7 @@ from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.point import Leaf
 from reliab.probability.problem import Problem
 
-_MOST_STEPS = 100  # A smooth function takes about ten.
+_MOST_STEPS = 100  # This is generous, so that only a search that is lost reaches it.
 _TOLERANCE = 1e-5  # The value changes only with the square of this error in the direction.
 
 

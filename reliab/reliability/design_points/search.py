@@ -19,16 +19,17 @@ from reliab.probability.problem import Problem
 REACH = 38.0
 """Beyond this distance from the origin, a probability underflows."""
 
-_MOST_STEPS = 200  # A smooth limit state takes about ten, and one with kinks some dozens.
+_MOST_STEPS = 200  # This is generous, so that only a search that is lost reaches it.
 LONGEST_STEP = 4.0
 """A step this long reaches a usual design point at once, and not far into undefined regions."""
-_SHORTEST_STEP = 1e-9  # A shorter step is lost in the rounding of g.
+_SHORTEST_STEP = 1e-9  # A shorter step changes β by less than the search's tolerance.
 # A search has converged within these distances of g = 0, and of the line along the gradient. The
 # second matters less, because β changes only with its square.
 _SURFACE_TOLERANCE, _DIRECTION_TOLERANCE = 1e-9, 1e-6
 _STALLED_TOLERANCE = 1e-6  # A search that stalls, as at a corner, counts within this of g = 0.
 _SHRINKING = 0.4  # After a rejected step, the next is at most this share of it.
-_DAMPING = 0.2  # This is Powell's (1978) least curvature in a BFGS update.
+# This is the least curvature in a BFGS update, after Powell (1978) but relative to the identity.
+_DAMPING = 0.2
 _STALE_STEPS = 30  # A tangent plane that is this many steps away no longer describes the corner.
 
 

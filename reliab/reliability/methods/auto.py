@@ -33,7 +33,7 @@ _CHEAP_SAMPLES = (
 )  # These take a moment, so they are preferred to any method that assumes more.
 _AFFORDABLE_SAMPLES = 2**27  # These take seconds, so they are preferred to giving no answer.
 _CHECKING_RUNS = 16  # Subset simulation's error from this many runs is small enough for a check.
-# Two correct estimates differ by more than 4 standard errors in only 1 of 16 000 runs.
+# Two correct estimates differ by more than 4 standard errors in at most about 1 of 900 runs.
 _DISAGREEMENT = 4.0
 # If importance sampling is this many standard errors higher, subset simulation has missed failures.
 _CLEARLY_HIGHER = 2.0

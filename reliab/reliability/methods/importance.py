@@ -19,10 +19,10 @@ from reliab.reliability.settings import MethodSettings
 
 _TRIAL_SAMPLES = 2 * BLOCK  # These show the variance before the real run starts.
 # The design points do not suit a case if the variance of one sample exceeds this multiple of Pf².
-# A plane at β = 5 gives 7.
+# A plane at β = 5 gives 6.4.
 _MOST_VARIANCE = 60
 _NEGLIGIBLE_SHARE = 0.005  # A branch that adds less to Pf is a tenth of the default error.
-_REFITS = 4  # Each refit moves the mixture most of the way, so a few are enough.
+_REFITS = 4  # A judgement: each refit costs two rounds of samples, and gains less than the last.
 _REFIT_SAMPLES = 2 * weighted.ROUND
 _MOST_CLUSTERED = 4096  # More points than this only slow the clustering.
 

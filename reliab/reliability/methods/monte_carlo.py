@@ -16,7 +16,7 @@ from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
 
 SAMPLE_LIMIT = 10**9
-"""A run to a target CoV gives up here by default. That reaches Pf = 4e-7 in about 20 seconds."""
+"""A run to a target CoV gives up here by default. The default CoV is then met for Pf ≥ 4e-7."""
 
 _FEW_FAILURES = 10  # With fewer, the ends of the interval are more than a factor of 4 apart.
 

@@ -24,7 +24,7 @@ from reliab.warning_codes.table import WarningCode
 
 _CHUNK = 2**9  # These points are evaluated together, and fit a core's cache.
 _LONGEST_TASK = 2**19  # A longer task would leave the progress bar standing still.
-_SAMPLE_LIMIT = 2**28  # A run to a target CoV gives up here by default, after about 20 seconds.
+_SAMPLE_LIMIT = 2**28  # A run to a target CoV gives up here by default, so that it always ends.
 _FEW_FAILURES = 50  # With fewer, most copies count 0 to 2, and their scatter is no guide.
 _NO_INDEX = 2**62  # This is beyond every point of the sequence.
 

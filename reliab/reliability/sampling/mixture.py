@@ -1,6 +1,7 @@
 """Mixtures of normal distributions, from which importance sampling draws.
 
-A poor mixture only widens the stated error, so the constants here are choices of efficiency.
+The estimate is unbiased for any mixture, but one that misses a failing region understates both Pf
+and its error in practice. The constants here are judgements.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import numpy as np
 from jaxtyping import Float
 
 FEWEST_FOR_REFIT = 20
-"""Fewer failing samples than this give a worse mixture than the one that they came from."""
+"""A mixture is not refitted to fewer failing samples, whose moments would be mostly noise."""
 
 _CLUSTERS = 12  # A member rarely has more ways to fail, and each component costs time.
 _CHAIN_EFFICIENCY = 0.1  # Ten states of a Markov chain count as one independent point.

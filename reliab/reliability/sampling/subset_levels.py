@@ -16,8 +16,8 @@ _CHAINS = 128  # Each level keeps an eighth of a block, near the tenth that Au a
 _STEPS = BLOCK // _CHAINS
 _MOST_LEVELS = 40  # At an eighth each, these reach 1e-36.
 
-# The step is tuned as by Papaioannou, Betz, Zwirglmaier and Straub (2015): it starts at 0.6 of the
-# points' spread, and moves towards an acceptance rate near their 0.44.
+# The tuning is adapted from Papaioannou, Betz, Zwirglmaier and Straub (2015). The step starts at
+# 0.6 of the points' spread, and moves towards an acceptance rate near their 0.44.
 _FIRST_STEP, _LONGEST_STEP = 0.6, 2.0
 _BEST_ACCEPTANCE = 0.4
 _LOWEST_ACCEPTANCE = 0.2  # Below this the chains hardly move, so the level is run again.

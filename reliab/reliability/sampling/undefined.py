@@ -15,9 +15,8 @@ from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Example
 from reliab.warning_codes.warning import ResultWarning
 
-_MOST_EXAMPLES = (
-    20  # Only this many cases get an example, as finding one repeats a part of the run.
-)
+# Only this many cases get an example, as finding one repeats a part of the run.
+_MOST_EXAMPLES = 20
 
 
 def stream_warnings(

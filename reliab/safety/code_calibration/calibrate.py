@@ -35,7 +35,7 @@ _JACKKNIFE_GROUPS = 10  # These give the draws' error to about a quarter.
 # FORM's β may differ from sampling's by so much: on average, and in one situation. The first is
 # the precision to which codes state their targets, and the second is a factor of 3 in Pf.
 _MOST_MEAN_GAP, _MOST_SINGLE_GAP = 0.1, 0.3
-_SHORTFALL_TOLERANCE = 1e-3  # A β that is below the minimum by less is printed as equal to it.
+_SHORTFALL_TOLERANCE = 1e-3  # A smaller shortfall of β is of no practical account.
 _DRAW_TOLERANCE = 0.01  # The last step is still taken, and leaves about the square of this.
 
 

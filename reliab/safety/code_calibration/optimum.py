@@ -16,7 +16,9 @@ from scipy.optimize import minimize
 
 Penalty = Literal["squared", "asymmetric"]
 
-_LOG_PF_SLOPE = 4.35  # Hansen and Sørensen (2002) take this slope of ln Pf against β, near β = 4.
+# The asymmetric penalty follows Friis-Hansen and Sørensen (2002). This is the slope of −ln Pf
+# against β at β ≈ 4.1.
+_LOG_PF_SLOPE = 4.35
 _SHORTFALL_PRICE = 100.0  # A unit of β below the minimum costs far more than any distance can gain.
 _MOST_ROUNDS = 10  # This is twice what a smooth problem takes.
 _TOLERANCE = 1e-4  # The last step is at most this share of the factors, which are read to 0.01.
