@@ -14,7 +14,7 @@ from tests.helpers import gumbel
 def entry_and_table(results, analysis):
     entry = summary(results)["analyses"][analysis]
     assert entry["converged"]
-    return entry, results[analysis]["situations"].to_dataset().to_dataframe()
+    return entry, results[analysis]["situations"].to_dataset(inherit=False).to_dataframe()
 
 
 @pytest.fixture(scope="module")
