@@ -34,6 +34,11 @@ def pytest_configure(config):
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the shipped studies. They are the longest tests, and would end a run late."""
+    items.sort(key=lambda item: "shipped" not in item.fixturenames)
+
+
 def pytest_collection_finish(session):
     if any(is_hypothesis_test(getattr(item, "obj", None)) for item in session.items):
         import_all_modules()

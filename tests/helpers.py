@@ -1,3 +1,4 @@
+import functools
 import math
 import os
 import subprocess
@@ -5,6 +6,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import jax
 import numpy as np
 from scipy import stats
 
@@ -32,6 +34,22 @@ def one(variables, *, define=None, **analysis):
 def near(truth, value, interval, errors=4):
     """Whether the truth is within so many standard errors, as a 95 % interval states them."""
     return abs(value - truth) <= errors * (interval[1] - interval[0]) / 3.92
+
+
+@functools.cache
+def quick_options():
+    """Return compiler options that cut compile time several times, where this XLA knows them."""
+    options = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
+    try:
+        jax.jit(jax.numpy.negative).lower(1.0).compile(options)
+    except jax.errors.JaxRuntimeError:
+        del options["xla_cpu_use_fusion_emitters"]
+    return options
+
+
+def quick_jit(function):
+    """Compile without optimising, as reliab does for short tasks. It cannot be inside a `jit`."""
+    return jax.jit(function, compiler_options=quick_options())
 
 
 def lognormal(mean, cov):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy.special import lambertw
 
 from reliab.roots import bracketed_root, increasing_root
+from tests.helpers import quick_jit
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -84,7 +85,7 @@ def test_roots_nest():
     def ninth_power(a):
         return bracketed_root(lambda y: cube_root(cube_root(y)) - a, 1.0, 900.0)
 
-    roots = jax.jit(jax.value_and_grad(ninth_power))(2.0)
+    roots = quick_jit(jax.value_and_grad(ninth_power))(2.0)
     np.testing.assert_allclose(roots, [512, 9 * 256], rtol=1e-11)
 
 
@@ -93,6 +94,6 @@ def test_an_increasing_residual_without_a_root_gives_the_nearer_end():
         return increasing_root(lambda x: x**3 - a, jnp.ones_like(a), jnp.full_like(a, 10))
 
     a = np.array([8.0, -1.0, 1e4, np.nan])
-    roots, slopes = jax.jit(lambda a: jax.jvp(solve, (a,), (np.ones(4),)))(a)
+    roots, slopes = quick_jit(lambda a: jax.jvp(solve, (a,), (np.ones(4),)))(a)
     np.testing.assert_allclose(roots, [2, 1, 10, np.nan], rtol=1e-12)
     assert slopes[0] == pytest.approx(1 / 12, rel=1e-12)

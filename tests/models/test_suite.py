@@ -9,13 +9,13 @@ import re
 from collections import defaultdict
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 import pytest
 
 from reliab.errors import InputError
 from reliab.models.registry import MODELS
 from reliab.report.catalogue import argument_notes, description
+from tests.helpers import quick_jit, quick_options
 from tests.models.optional import OPTIONAL
 
 pytestmark = pytest.mark.usefixtures("x64")
@@ -27,22 +27,9 @@ STEP = 1e-5
 NEAR = 4  # the first points are the example and its close neighbours
 
 
-@functools.cache
-def quick_options():
-    """Compiler options that cut compile time several times over, where this XLA knows them.
-
-    Each model's own tests run on the usual, optimised code.
-    """
-    options = {"xla_backend_optimization_level": 0, "xla_cpu_use_fusion_emitters": False}
-    try:
-        jax.jit(jnp.negative).lower(1.0).compile(options)
-    except jax.errors.JaxRuntimeError:
-        return {}
-    return options
-
-
 def run_once(function, *arguments):
-    return jax.jit(function).lower(*arguments).compile(quick_options())(*arguments)
+    """Run on unoptimised code. Each model's own tests run on the usual, optimised code."""
+    return quick_jit(function)(*arguments)
 
 
 class Call:

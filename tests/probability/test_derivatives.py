@@ -14,6 +14,7 @@ from reliab.probability.families.frechet import Frechet
 from reliab.probability.families.gumbel import Gumbel
 from reliab.probability.families.weibull import Weibull
 from reliab.probability.specification import distribution
+from tests.helpers import quick_jit
 
 U = np.array([-6.0, -1.3, 0.0, 0.4, 2.0, 6.0])
 
@@ -39,22 +40,26 @@ every_case = pytest.mark.parametrize("ours", CASES, ids=lambda d: type(d).__name
 
 
 def differences(f, x, step=1e-5):
+    f = quick_jit(f)
     return np.stack([(f(x + h) - f(x - h)) / (2 * step) for h in step * np.eye(len(x))], -1)
 
 
 @every_case
 def test_parameter_derivatives_in_both_modes(ours, x64):
     parameters, rebuild = ravel_pytree(ours)
-    f = jax.jit(lambda p: rebuild(p).from_normal(U))
+
+    def f(p):
+        return rebuild(p).from_normal(U)
+
     expected = differences(f, np.asarray(parameters))
     for mode in (jax.jacfwd, jax.jacrev):
-        assert_allclose(jax.jit(mode(f))(parameters), expected, rtol=1e-6, atol=1e-8)
+        assert_allclose(quick_jit(mode(f))(parameters), expected, rtol=1e-6, atol=1e-8)
 
 
 @every_case
 def test_two_derivatives_in_u(ours, x64):
     slope = jax.grad(ours.from_normal)
-    both = jax.jit(jax.vmap(jax.value_and_grad(slope)))
+    both = quick_jit(jax.vmap(jax.value_and_grad(slope)))
     first, second = both(U)
     density = np.exp(ours.log_pdf(ours.from_normal(U)))
     assert_allclose(first, stats.norm.pdf(U) / density, rtol=1e-6)
@@ -75,9 +80,12 @@ def test_two_derivatives_in_u(ours, x64):
 )
 def test_derivatives_through_the_specification(family, given, x64):
     values, rebuild = ravel_pytree(given)
-    f = jax.jit(lambda v: distribution(family, **rebuild(v)).from_normal(U))
+
+    def f(v):
+        return distribution(family, **rebuild(v)).from_normal(U)
+
     expected = differences(f, np.asarray(values), 1e-6)
-    assert_allclose(jax.jit(jax.jacrev(f))(values), expected, rtol=1e-5, atol=1e-6)
+    assert_allclose(quick_jit(jax.jacrev(f))(values), expected, rtol=1e-5, atol=1e-6)
 
 
 def test_shape_derivative_at_a_whole_number(x64):

@@ -11,6 +11,7 @@ from scipy import special, stats
 from reliab.errors import InputError
 from reliab.probability.nataf import check_correlation, cholesky, normal_correlation
 from reliab.probability.specification import distribution
+from tests.helpers import quick_jit
 
 
 def lognormal(cov):
@@ -56,7 +57,7 @@ def test_gradients(x64):
     def exact(cov, rho):
         return jax.numpy.log1p(rho * cov**2) / jax.numpy.log1p(cov**2)
 
-    actual, expected = (jax.jit(jax.grad(f, (0, 1)))(0.5, 0.3) for f in (ours, exact))
+    actual, expected = (quick_jit(jax.grad(f, (0, 1)))(0.5, 0.3) for f in (ours, exact))
     assert_allclose(actual, expected, rtol=1e-10)
 
 

@@ -230,12 +230,15 @@ def test_any_damage_gives_a_study_or_our_error(load, data):
 
 def test_the_published_schema_is_current_and_accepts_every_example():
     schema = json.loads((ROOT / "docs" / "study.schema.json").read_text())
-    assert schema["$defs"].keys() == json_schema()["$defs"].keys()
-    for name, part in json_schema()["$defs"].items():
+    current = json_schema()["$defs"]
+    assert schema["$defs"].keys() == current.keys()
+    for name, part in current.items():
         assert (
             part.get("properties", {}).keys() == schema["$defs"][name].get("properties", {}).keys()
         )
+    validator = jsonschema.validators.validator_for(schema)(schema)
+    validator.check_schema(schema)
     for path in CONFIGS.glob("*.yaml"):
-        jsonschema.validate(source.read(path).data, schema)
+        validator.validate(source.read(path).data)
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(read_yaml(CLEAN.replace("samples", "sample"))[0], schema)
+        validator.validate(read_yaml(CLEAN.replace("samples", "sample"))[0])

@@ -9,6 +9,7 @@ from reliab.calibration.inference import posterior_density
 from reliab.calibration.prior_choice import choose_priors
 from reliab.calibration.problem import CalibrationProblem
 from reliab.calibration.sampler import modes, nuts
+from tests.helpers import quick_jit
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -32,7 +33,7 @@ def likelihood(problem, df=None):
         values = rows.log_likelihood({"df": x[2]} if df else {}, x[0] + 0 * rows.y, x[1])
         return (values + rows.y * (problem.censoring == 0),) * 2
 
-    slopes, values = jax.jit(jax.jacrev(by_test, has_aux=True))(np.array([0.0, 1.0, df or 0.0]))
+    slopes, values = quick_jit(jax.jacrev(by_test, has_aux=True))(np.array([0.0, 1.0, df or 0.0]))
     return np.asarray(values), np.asarray(slopes)
 
 
@@ -81,7 +82,7 @@ def test_the_change_of_variables_keeps_the_hierarchical_posterior():
             jax.numpy.stack([state.parameters[n] for n in names]), state.effects
         )
 
-    everything = jax.jit(lambda x: (model.potential(x), natural(x), jax.jacfwd(natural)(x)))
+    everything = quick_jit(lambda x: (model.potential(x), natural(x), jax.jacfwd(natural)(x)))
     gaps = []
     for point in random.normal(size=(5, model.size)):
         potential, (mu, sigma, tau, *effects), jacobian = map(np.asarray, everything(point))
