@@ -12,10 +12,12 @@ import numpy as np
 import pytest
 
 from benchmarks.usage import usage
+from reliab.execution.devices import cores
 from tests.helpers import COMMAND, CONFIGS, analyses, command
 
 BENCHMARK = CONFIGS / "benchmark.yaml"
-LONG_RUN = BENCHMARK, "--json", "--set", "uls.samples=7e8"
+# On any number of cores this takes some seconds, and the first checkpoint is due after one.
+LONG_RUN = BENCHMARK, "--json", "--set", f"uls.samples={150_000_000 * cores()}"
 # CI lists one program of Open MPI 4 and one of Open MPI 5.
 MPIRUNS = os.getenv("RELIAB_MPIRUNS", shutil.which("mpirun") or "").split()
 STUDY = """\
