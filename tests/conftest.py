@@ -1,6 +1,5 @@
 """Settings and fixtures for all tests."""
 
-import gc
 import importlib
 import os
 import pkgutil
@@ -42,7 +41,6 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish(session):
     if any(is_hypothesis_test(getattr(item, "obj", None)) for item in session.items):
         import_all_modules()
-    gc.freeze()  # What is imported stays, so the garbage collector need not look at it again.
 
 
 def import_all_modules():

@@ -20,7 +20,7 @@ class ByQuadrature:
         logs, n = np.log(self.ratios), len(beams)
         self.log_theta = stats.t(n - 1, logs.mean(), logs.std(ddof=1) * np.sqrt(1 + 1 / n))
 
-        u, self.weights = normal_rule(4, 4, 6, 6, 24)
+        u, self.weights = normal_rule(4, 4, 6, 6, 20)
         d, As = 450 + 10 * u[0], 1500 + 30 * (0.3 * u[0] + np.sqrt(1 - 0.3**2) * u[1])
         strength = lognormal(1, 0.15)
         fc = 30 * strength.ppf(stats.norm.cdf(u[2])) / strength.ppf(0.05)
