@@ -49,6 +49,7 @@ def test_examples(page, tmp_path, monkeypatch, request):
     request.addfinalizer(lambda: [MODELS.pop(each) for each in MODELS.keys() - known])
     for file, language, text in examples(page):
         if file:
+            (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / file).write_text(text)
         elif language == "python":
             exec(text, session)
