@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from reliab.execution.compiler import Compiler
 from reliab.probability.layout import Layout
-from reliab.probability.point import Point
+from reliab.probability.point import Point, count_points
 from reliab.probability.posterior import NO_POSTERIOR, Posterior
 from reliab.probability.problem import Cost, Problem
 
@@ -54,8 +54,7 @@ class ProblemBatch:
         cls, constants: Mapping[str, np.ndarray], build: Build, posterior: Posterior = NO_POSTERIOR
     ) -> Self:
         """Return a case for each row of the constants, or a single case if there are none."""
-        size = len(next(iter(constants.values()))) if constants else 1
-        return cls(build, Point(dict(constants)), size, posterior)
+        return cls(build, Point(dict(constants)), count_points(constants), posterior)
 
     def __len__(self) -> int:
         return self.size

@@ -46,6 +46,11 @@ class Point(Generic[Leaf]):
     arguments: tuple[PyTree, ...] = ()
 
 
+def count_points(constants: Mapping[str, np.ndarray]) -> int:
+    """Return the number of rows of some constants. Without any, there is one point."""
+    return len(next(iter(constants.values()))) if constants else 1
+
+
 def every_combination(axes: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Return the constants at all points of a grid. The last axis varies fastest."""
     columns = np.meshgrid(*axes.values(), indexing="ij")

@@ -11,13 +11,14 @@ import xarray as xr
 
 from reliab.calibration.predictive import Predictive
 from reliab.errors import InputError, Place, at, quoting
+from reliab.execution.memo import Memo
 from reliab.probability import nataf
+from reliab.probability.point import count_points
 from reliab.probability.streams import Seed
 from reliab.study import sweep
 from reliab.study.calibrated import Calibrated
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.syntax import Expression, Name
-from reliab.study.memo import Memo
 from reliab.study.namespace import Namespace
 from reliab.study.realisation import Realisation
 from reliab.study.result_units import argument_units, observed_unit
@@ -140,4 +141,4 @@ class Context:
         points = self.grid.points if points is None else points
         self.names.check(expression, constant=True)
         value = self.realise(expression, points=points).constant(expression)
-        return np.broadcast_to(value, len(next(iter(points.values()), [0]))).copy()
+        return np.broadcast_to(value, count_points(points)).copy()

@@ -12,6 +12,7 @@ import numpy as np
 from reliab.analyses.base import Analysis
 from reliab.analyses.ranges.quantities import SAMPLES, BoundedQuantities
 from reliab.probability.batch import ProblemBatch, Rows
+from reliab.probability.point import count_points
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.failing import failing_points
 from reliab.results.result import Result
@@ -63,8 +64,7 @@ def with_range_warnings(analysis: Analysis, context: Context, result: Result) ->
     quantities = BoundedQuantities(expressions, context)
     warnings += quantities.warnings()
     if quantities.exist:
-        count = len(next(iter(constants.values()), [0]))
-        rows = _spread(list(constants.values()), count, _MOST_POINTS)
+        rows = _spread(list(constants.values()), count_points(constants), _MOST_POINTS)
         exceeded = _among_samples(quantities, constants, rows) | exceeded
     return replace(result, warnings=[*warnings, *exceeded.values()], case_warnings=case_warnings)
 

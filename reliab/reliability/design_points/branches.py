@@ -20,7 +20,7 @@ from jaxtyping import Float
 from reliab.numerics import ONE_BRANCH
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.problem import Problem
-from reliab.reliability.design_points.search import LONGEST_STEP
+from reliab.reliability.design_points.search import LONGEST_STEP, near_origin
 
 _SWITCHES = ("lt", "le", "gt", "ge", "min", "max")
 # All combinations of up to this many switches are tried. Of more, up to three change together.
@@ -141,7 +141,7 @@ def _nearest(
             jnp.where(better, log_p, best_log_p),
         )
 
-    start = 1e-7 * np.cos(1.0 + np.arange(len(free))) * free  # This is off any symmetry.
+    start = near_origin(problem.layout)
     first = jnp.asarray(start), 0 * change, jnp.full(len(free), jnp.nan), jnp.array(jnp.nan)
     return lax.fori_loop(0, _STEPS, advance, first)[2:]
 

@@ -11,6 +11,7 @@ from jaxtyping import Float
 from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.point import Leaf
 from reliab.probability.problem import Problem
+from reliab.reliability.design_points.search import near_origin
 
 _MOST_STEPS = 100  # This is generous, so that only a search that is lost reaches it.
 _TOLERANCE = 1e-5  # The value changes only with the square of this error in the direction.
@@ -74,7 +75,7 @@ def _extreme(problem: Problem, z: Array) -> FirstOrderFractile[Array]:
         moves = jnp.abs(state.trial - state.best.direction).max() > _TOLERANCE
         return (state.steps < 2) | ((state.steps < _MOST_STEPS) & moves)
 
-    start = jnp.asarray(1e-7 * np.cos(1.0 + np.arange(len(free))) * free)  # It is off any symmetry.
+    start = jnp.asarray(near_origin(problem.layout))
     first = _State(jnp.array(0), jnp.array(1.0), start, _Best(jnp.zeros(()), start, start))
     steps, _, _, (value, direction, gradient) = lax.while_loop(goes_on, advance, first)
     slope = jnp.sqrt((gradient**2).sum())

@@ -13,6 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from reliab.probability.layout import Layout
 from reliab.probability.point import Leaf
 from reliab.probability.problem import Problem
 
@@ -73,6 +74,11 @@ class _State(NamedTuple):
     steps: Array
     converged: Array
     done: Array
+
+
+def near_origin(layout: Layout) -> np.ndarray:
+    """Return a start for a search that is next to the origin, and off any plane of symmetry."""
+    return 1e-7 * np.cos(1.0 + np.arange(layout.dimension)) * layout.continuous
 
 
 def search(problem: Problem, start: Array) -> SearchResult[Array]:

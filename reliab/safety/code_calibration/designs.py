@@ -14,6 +14,7 @@ from reliab.execution import monitor
 from reliab.execution.compiler import Compiler
 from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.joint import Values
+from reliab.probability.point import count_points
 from reliab.reliability.design_points.derivatives import beta_derivatives
 from reliab.reliability.design_points.multistart import STARTS, find_design_points
 from reliab.roots import bracketed_root
@@ -82,7 +83,7 @@ class DesignCode:
 
     def designs(self, factors: Mapping[str, Float[np.ndarray, " sets"]]) -> "Designs":
         """Design the members of all situations, for one set of factors after another."""
-        count, sets = len(self.situations), len(next(iter(factors.values()), [0]))
+        count, sets = len(self.situations), count_points(factors)
         members = self.situations.take(np.tile(self.situations.rows, sets))
         members = members.with_constants({name: np.repeat(x, count) for name, x in factors.items()})
         if self.equation is None:

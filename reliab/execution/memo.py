@@ -1,4 +1,4 @@
-"""Keep what is costly to compute, such as a table, between the check and the run of an analysis."""
+"""Keep what is costly to compute, such as a table or a kernel, for its next use."""
 
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
