@@ -3,6 +3,7 @@
 import os
 import re
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 import jax
@@ -63,7 +64,12 @@ def is_first() -> bool:
 
 def read_checked(path: Path, fingerprint: str) -> bytes | None:
     """Return a checked file as the first process sees it, so that all processes act alike."""
-    content = files.read_checked(path, fingerprint) if is_first() else None
+    return from_first(lambda: files.read_checked(path, fingerprint))
+
+
+def from_first(read: Callable[[], bytes | None]) -> bytes | None:
+    """Call `read` in the first process alone, and return its bytes in every process."""
+    content = read() if is_first() else None
     return _broadcast(content or b"") or None
 
 

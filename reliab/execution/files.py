@@ -18,9 +18,9 @@ def warn_of_damage(path: Path) -> None:
     )
 
 
-def write_checked(path: Path, content: bytes, fingerprint: str) -> None:
+def write_checked(path: Path, content: bytes, fingerprint: str, *, durable: bool = True) -> None:
     """Write a file with a checksum of its content, its name and the fingerprint of its inputs."""
-    write_atomically(path, _checksum(path, content, fingerprint) + content)
+    write_atomically(path, _checksum(path, content, fingerprint) + content, durable=durable)
 
 
 def read_checked(
@@ -47,13 +47,17 @@ def _checksum(path: Path, content: bytes, fingerprint: str) -> bytes:
     return hashlib.sha256(f"{fingerprint}/{path.name}/".encode() + content).digest()
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """Write a file under a temporary name, and then rename it. An error names the final file."""
+def write_atomically(path: Path, content: bytes, *, durable: bool = True) -> None:
+    """Write a file under a temporary name, and then rename it. An error names the final file.
+
+    Without `durable` it does not wait for the disk, so a crash of the machine may damage the file.
+    """
     temporary = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         temporary.write_bytes(content)
-        flush(temporary)
+        if durable:
+            flush(temporary)
         temporary.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None

@@ -46,7 +46,7 @@ def test_a_damaged_calibration_is_fitted_again(tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("RELIAB_CACHE", str(tmp_path))
     tests = {"kind": "calibration", "summary": {"n": 10, "mean": 1.1, "cov": 0.1}}
     first = reliab.run({"analyses": {"t": tests}})["t"]["fractile_05"].item()
-    (entry,) = tmp_path.glob("results/*.nc")
+    (entry,) = tmp_path.glob("results/*")
     for damage in DAMAGE.values():
         entry.write_bytes(damage(entry.read_bytes()))
         assert reliab.run({"analyses": {"t": tests}})["t"]["fractile_05"].item() == first
