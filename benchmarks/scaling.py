@@ -17,7 +17,8 @@ _SAMPLES = 4e8
 _CELL = f"""
 import jax.numpy, reliab
 jax.numpy.ones(3).sum()  # JAX is running already, as it is in a notebook
-results = reliab.run({str(BENCHMARK)!r}, set={{"uls.samples": {_SAMPLES}}}, device="cpu")
+changes = {{"uls.samples": {_SAMPLES}}}
+results = reliab.run({str(BENCHMARK)!r}, set=changes, device="cpu", cache=False)
 print(results["uls"].attrs["seconds"])
 """
 
@@ -44,7 +45,7 @@ def _on(cores: int, run: Callable[[], float]) -> float:
 def _command() -> float:
     with tempfile.TemporaryDirectory() as folder:
         options = "--json", "--device", "cpu", "--out", folder, "--set", f"uls.samples={_SAMPLES}"
-        command = [sys.executable, "-m", "reliab", "run", str(BENCHMARK), *options]
+        command = [sys.executable, "-m", "reliab", "run", str(BENCHMARK), "--no-cache", *options]
         printed = subprocess.run(command, capture_output=True, check=True).stdout
     return json.loads(printed)["analyses"]["uls"]["seconds"]
 

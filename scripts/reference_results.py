@@ -32,7 +32,7 @@ _SHOWN = {
     "shear-models": "ranking",
     "slender-beam": "tests",
 }
-_LEFT_OUT = {"seconds", "compile_seconds", "predictive_check", "influential"}
+_LEFT_OUT = {"seconds", "compile_seconds", "cached", "predictive_check", "influential"}
 
 Analyses = dict[str, dict[str, object]]
 

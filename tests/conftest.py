@@ -5,6 +5,7 @@ import os
 import pkgutil
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 import jax
@@ -27,9 +28,15 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Give the run an empty cache, which its workers and their subprocesses all inherit."""
+    """Give the run an empty cache, which its workers and their subprocesses all inherit.
+
+    It keeps only compiled code: files stand in the place of its other folders. So a test that runs
+    a study twice computes it twice, unless it asks for `own_cache`.
+    """
     if not hasattr(config, "workerinput"):
         os.environ["RELIAB_CACHE"] = folder = tempfile.mkdtemp(prefix="reliab-tests-")
+        for section in ("results", "figures"):
+            Path(folder, section).touch()
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
 
 
@@ -76,6 +83,17 @@ def shipped():
         return reliab.load(folder / name)
 
     return results
+
+
+@pytest.fixture
+def own_cache(tmp_path_factory, monkeypatch):
+    """The folder of a cache that has no results yet, and keeps them. Compiled code stays shared."""
+    folder, shared = tmp_path_factory.mktemp("cache"), cache.folder() / "compiled"
+    shared.mkdir(exist_ok=True)
+    with suppress(OSError):  # Windows may not allow a link
+        (folder / "compiled").symlink_to(shared)
+    monkeypatch.setenv("RELIAB_CACHE", str(folder))
+    return folder
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """The base classes of all kinds of analysis."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar
 
 import xarray as xr
 from pydantic import Field
@@ -26,9 +25,6 @@ class Analysis(Spec):
     kind: str
     sweep: Axes = Field(description="Constants to vary: {name: [values]}; all combinations run.")
 
-    reusable: ClassVar[bool] = False
-    """Whether a later run may reuse the result. It must not depend on the study's variables."""
-
     def expressions(self) -> Iterator[tuple[Place, Expression]]:
         """Yield each expression that uses the study's names, with its place.
 
@@ -48,7 +44,11 @@ class Analysis(Spec):
         return {}
 
     def identity(self, context: Context) -> str:
-        """Return a text for all that a reusable result depends on, besides its keys and tables."""
+        """Return a text for anything unusual that the result depends on, for its key in the cache.
+
+        The key already covers the analysis's keys and tables, the study's settings, the names that
+        the keys use, and the analyses that it needs.
+        """
         return ""
 
     def run(self, context: Context) -> Result:

@@ -24,6 +24,10 @@ class Sensitivity(Analysis):
         with at("of"):
             context.check_quantity(self.of)
 
+    def identity(self, context: Context) -> str:
+        """Return the names of all random variables, as those that are not used are listed too."""
+        return " ".join(context.names.uncertain)
+
     def run(self, context: Context) -> Result:
         indices = sobol_indices(
             problems_of(context, self.of), seed=context.seed, samples=self.samples

@@ -33,7 +33,7 @@ def run(
         set: Values to change, as with `--set`: `{"bw": 350, "uls.samples": 1e6}`.
         device: By default a GPU where there is one.
         resume: Go on from the checkpoint of an interrupted run with the same `out`.
-        cache: Reuse compiled code and calibrations from earlier runs.
+        cache: Reuse compiled code, and the result of each analysis whose inputs have not changed.
 
     Raises:
         InputError: With every fault found in the study and its tables.

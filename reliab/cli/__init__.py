@@ -72,7 +72,7 @@ def run(
         bool, typer.Option("--resume", help="Go on with an interrupted run.")
     ] = False,
     no_cache: Annotated[
-        bool, typer.Option("--no-cache", help="Reuse neither compiled code nor calibrations.")
+        bool, typer.Option("--no-cache", help="Reuse no results, figures or compiled code.")
     ] = False,
     distributed: Annotated[
         bool, typer.Option("--distributed", help="Join processes started by SLURM or MPI.")

@@ -15,7 +15,7 @@ from reliab.cli.termination import on_sigterm
 from reliab.execution import cluster
 from reliab.execution.checkpoint import Checkpoint
 from reliab.report.text import text
-from reliab.results.summary import as_json, summary, unconverged
+from reliab.results.summary import as_json, cached, summary, unconverged
 from reliab.results.warnings import read_warnings
 from reliab.runner.analyses import Progress
 from reliab.runner.run import RunObserver, RunOptions, run_study
@@ -71,6 +71,8 @@ class _TerminalObserver(RunObserver):
         if not cluster.is_first():
             return
         say(as_json(summary(results)).rstrip() if self._print_json else text(results))
+        if reused := cached(results):
+            warn(f"Taken from the cache, as the inputs have not changed: {', '.join(reused)}")
         already_printed = read_warnings(results)
         for name, group in results.children.items():
             for warning in read_warnings(group):

@@ -38,9 +38,12 @@ def folder() -> Path:
     return Path(os.environ.get("RELIAB_CACHE") or platformdirs.user_cache_dir("reliab"))
 
 
-def read_result(fingerprint: str) -> bytes | None:
-    """Return the result that the first process has stored under a fingerprint, if there is one."""
-    return cluster.from_first(lambda: _read("results", fingerprint))
+def read_result(fingerprint: str | None) -> bytes | None:
+    """Return the result that the first process has stored under its fingerprint, if there is one.
+
+    Every process of a cluster must call this, also one that has no fingerprint.
+    """
+    return cluster.from_first(lambda: _read("results", fingerprint) if fingerprint else None)
 
 
 def write_result(fingerprint: str, content: bytes) -> None:

@@ -117,7 +117,7 @@ class Checkpoint:
 
     @property
     def _analysis_file(self) -> str:
-        return f"{self._analysis}.nc"
+        return f"{self._analysis}.result"
 
     @property
     def _loop_file(self) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import xarray as xr
 
 from reliab.report.tables import ReportTable
-from reliab.results.summary import attributes
+from reliab.results.summary import attributes, cached
 
 # The page ends with the whole study, so these tables may leave out what is long.
 _LINE = 90  # characters that fit on a line of the page
@@ -49,6 +49,7 @@ def run_record(results: xr.DataTree) -> ReportTable:
         f"{name} {group.attrs['seconds']:.2f} s "
         f"(+ {group.attrs['compile_seconds']:.1f} s compiling)"
         for name, group in results.children.items()
+        if "cached" not in group.attrs
     ]
     rows = [
         ["study file", root["study_file"]],
@@ -64,6 +65,7 @@ def run_record(results: xr.DataTree) -> ReportTable:
         ["device", root["device"]],
         ["finished", root["created"]],
         ["time taken", ", ".join(times)],
+        ["taken from the cache", ", ".join(cached(results))],
     ]
     return ReportTable(["", ""], [row for row in rows if row[1]])
 

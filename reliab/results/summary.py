@@ -31,6 +31,8 @@ def analysis_summary(group: xr.DataTree) -> dict[str, Any]:
     """Return one analysis's entry in the summary: its attributes, coordinates and values."""
     entry, values = attributes(group), group.to_dataset(inherit=False)
     entry.update(_warning_lists(group))  # older results have no attribute for the codes
+    if "cached" in entry:
+        entry["cached"] = True  # netCDF has no attributes that are true or false
     swept = [axis.pop("dimension") for axis in entry.get("sweep", [])]
     for name, coordinate in values.coords.items():
         if name not in swept and not has_text_labels(coordinate):
@@ -60,6 +62,11 @@ def unconverged(results: xr.DataTree) -> list[str]:
     return [
         name for name, group in results.children.items() if not group.dataset["converged"].all()
     ]
+
+
+def cached(results: xr.DataTree) -> list[str]:
+    """Return the names of the analyses whose results were taken from the cache."""
+    return [name for name, group in results.children.items() if "cached" in group.attrs]
 
 
 def as_json(data: object) -> str:

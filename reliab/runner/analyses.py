@@ -1,6 +1,5 @@
 """Run the analyses of a checked study in order, and reuse what is cached or checkpointed."""
 
-import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,11 +12,11 @@ from reliab.analyses.ranges.review import with_range_warnings
 from reliab.errors import InputError, at
 from reliab.execution import cache, monitor
 from reliab.execution.checkpoint import Checkpoint
-from reliab.execution.fingerprint import fingerprint
 from reliab.execution.timing import Timing, timed
 from reliab.numerics import in_float64
-from reliab.results import store
 from reliab.results.groups import analysis_group
+from reliab.results.packing import packed, unpacked
+from reliab.runner.reuse import ResultKeys
 from reliab.runner.study import Study
 from reliab.study.calibrated import Calibrated
 from reliab.study.context import Context
@@ -33,16 +32,18 @@ def run_analyses(
     """Run every analysis after those that it needs, and return its group of results by name."""
     groups: dict[str, xr.DataTree] = {}
     calibrated: dict[str, Calibrated] = {}
+    keys = ResultKeys(study)
     for name, checked in study.contexts.items():
         analysis = study.analyses[name]
         context = replace(
             checked, results=dict(groups), calibrated=dict(calibrated), memo=checked.memo.copy()
         )
-        compute = _compute_or_reuse if use_cache and analysis.reusable else _compute
         try:
             with at("analyses", name), monitor.watching(_RunMonitor(name, checkpoint, progress)):
                 monitor.current().progress(0)
-                groups[name] = _checkpointed(partial(compute, analysis, context), checkpoint)
+                key = keys.of(name) if use_cache else None
+                compute = partial(_compute_or_reuse, analysis, context, key)
+                groups[name] = _checkpointed(compute, checkpoint)
         except InputError as error:
             raise study.source.locate(error) from None
         if isinstance(analysis, PosteriorSource) and not analysis.sweep:
@@ -57,21 +58,16 @@ def _compute(analysis: Analysis, context: Context) -> xr.DataTree:
     return analysis_group(result, context.grid, analysis.kind, timing)
 
 
-def _compute_or_reuse(analysis: Analysis, context: Context) -> xr.DataTree:
+def _compute_or_reuse(analysis: Analysis, context: Context, key: str | None) -> xr.DataTree:
+    """Return the cached group if there is one under the key, and otherwise compute and cache it."""
     began = time.perf_counter()
-    key = fingerprint(
-        json.dumps(analysis.model_dump(), default=str),
-        context.seed,
-        {name: values.tolist() for name, values in context.grid.axes.items()},
-        [use.checksum for use in analysis.tables(context).values()],
-        analysis.identity(context),
-    )
     if stored := cache.read_result(key):
-        group = store.from_bytes(stored)
-        group.attrs |= Timing(time.perf_counter() - began, 0.0)._asdict()
+        group = unpacked(stored)
+        group.attrs |= {**Timing(time.perf_counter() - began, 0.0)._asdict(), "cached": 1}
     else:
         group = _compute(analysis, context)
-        cache.write_result(key, store.to_bytes(group))
+        if key:
+            cache.write_result(key, packed(group))
     return group
 
 
@@ -80,9 +76,9 @@ def _checkpointed(compute: Callable[[], xr.DataTree], checkpoint: Checkpoint | N
     if checkpoint is None:
         return compute()
     if saved := checkpoint.start_analysis():
-        return store.from_bytes(saved)
+        return unpacked(saved)
     group = compute()
-    checkpoint.finish_analysis(lambda: store.to_bytes(group))
+    checkpoint.finish_analysis(lambda: packed(group))
     return group
 
 

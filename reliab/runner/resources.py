@@ -13,8 +13,8 @@ from reliab.execution.fingerprint import fingerprint
 from reliab.execution.lock import locked
 from reliab.numerics import in_float64
 from reliab.results import store
+from reliab.runner.own_models import model_identity, own_calls
 from reliab.runner.study import Study
-from reliab.study.expressions.check import own_code
 from reliab.study.fields import expressions_in
 
 _DEVICES = ("cpu", "gpu")
@@ -63,7 +63,7 @@ def open_checkpoint(study: Study, out: Path, resume: bool) -> Checkpoint:
     if cluster.is_first():
         store.check_folder(out, study.analyses)
     written = expressions_in([*study.names.entries.values(), *study.analyses.values()])
-    users_models = own_code(expression for _, expression in written)
+    users_models = [model_identity(call) for call in own_calls(e for _, e in written)]
     identity = fingerprint(study.source.as_json(), study.checksums(), users_models)
     cluster.require_same(identity)
     return Checkpoint(out, identity, resume)

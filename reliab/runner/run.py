@@ -27,7 +27,7 @@ class RunOptions:
         overrides: Values to change in the study, each as `KEY=VALUE`.
         device: "cpu" or "gpu". With None, a GPU is used if there is one.
         resume: Whether to go on from the checkpoint of an interrupted run.
-        use_cache: Whether to reuse compiled code and calibrations from earlier runs.
+        use_cache: Whether to reuse compiled code, results and figures from earlier runs.
     """
 
     out: Path | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator
+from pydantic import Field, PlainValidator
 
 from reliab.errors import Faults, InputError, at, unknown
 from reliab.probability.point import every_combination
@@ -49,7 +49,6 @@ def _read_axis(raw: object) -> SweepAxis:
 _WrittenAxis = Annotated[
     list[Expr] | Spaced,
     PlainValidator(_read_axis, json_schema_input_type=list[Expr] | Spaced | Expr),
-    PlainSerializer(repr),  # for the key of a cached result
 ]
 Axes = Annotated[dict[str, _WrittenAxis], Field(default_factory=dict)]
 

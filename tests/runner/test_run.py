@@ -33,22 +33,6 @@ def test_a_run_does_not_change_its_study(monkeypatch):
     assert not any(context.results for context in study.contexts.values())
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
-def test_the_key_of_a_cached_result_tells_sweeps_apart():
-    def keys(values):
-        task = TASK | {"sweep": {"k": values}}
-        study = load_study({"variables": {"U": STANDARD, "k": 1}, "analyses": {"a": task}})
-        return str(study.analyses["a"].model_dump())
-
-    sweeps = (
-        [1, 2],
-        [1, 3],
-        {"start": 1, "stop": 2, "count": 3},
-        {"start": 1, "stop": 2, "count": 4},
-    )
-    assert len({keys(values) for values in 2 * sweeps}) == len(sweeps)
-
-
 def test_a_finished_analysis_comes_back_from_the_checkpoint(tmp_path, monkeypatch):
     study = load_study(STUDY)
     checkpoint = open_checkpoint(study, tmp_path / "out", resume=False)
@@ -84,7 +68,7 @@ def test_control_characters_reach_no_file(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_calibration_is_reused_until_its_table_or_model_changes(tmp_path, monkeypatch):
+def test_a_calibration_is_reused_until_its_table_or_model_changes(tmp_path, monkeypatch, own_cache):
     fits, fit = [], Calibration.run
     monkeypatch.setattr(Calibration, "run", lambda *both: fits.append(1) or fit(*both))
 

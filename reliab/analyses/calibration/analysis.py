@@ -1,9 +1,7 @@
 """`kind: calibration`: the model factor, and any coefficients, from tests."""
 
-import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from typing import ClassVar
 
 import xarray as xr
 
@@ -17,9 +15,7 @@ from reliab.execution import monitor
 from reliab.results.result import Result
 from reliab.study.calibrated import Calibrated
 from reliab.study.context import Context
-from reliab.study.expressions.check import own_code
 from reliab.study.expressions.syntax import Expression
-from reliab.study.fields import expressions_in
 from reliab.study.table_use import TableUse
 
 # The other groups have a row for each test, and the points of a sweep may use different tests.
@@ -28,8 +24,6 @@ _GROUPS_OF_A_SWEEP = ("posterior", "sample_stats")
 
 class Calibration(CalibrationKeys, PosteriorSource):
     """Infer the model factor of a formula, and any of its coefficients, from tests."""
-
-    reusable: ClassVar[bool] = True
 
     def expressions(self) -> Iterator[tuple[Place, Expression]]:
         """Yield nothing, because a calibration uses the table's names and not the study's."""
@@ -51,13 +45,6 @@ class Calibration(CalibrationKeys, PosteriorSource):
         """Return the table of the tests by its name, or nothing for a summary alone."""
         tests = self.cases(context)[0].tests
         return {tests.rows.table.name: tests.columns.use(tests.rows)} if tests else {}
-
-    def identity(self, context: Context) -> str:
-        """Return a text that changes with the rows used, and with the code of the user's models."""
-        tables = (case.tests.rows.table for case in self.cases(context) if case.tests)
-        rows = b"".join(table.rows.tobytes() for table in tables)
-        expressions = (expression for _, expression in expressions_in(self))
-        return hashlib.sha256(rows).hexdigest() + own_code(expressions)
 
     def offers(self) -> tuple[Sequence[str], Sequence[str]]:
         """Return the parameters of the posterior, and the inputs of its trends."""

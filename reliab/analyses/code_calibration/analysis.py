@@ -88,6 +88,13 @@ class CodeCalibration(WithTarget, WithEffort):
     def tables(self, context: Context) -> Mapping[str, TableUse]:
         return self._situations(context).tables
 
+    def identity(self, context: Context) -> str:
+        """Return the names and units that its warnings and labels take from the whole study."""
+        situations = self._situations(context)
+        used = self._used(situations)
+        units = [situations.context.unit_of(name) for name in (*used, *situations.setters)]
+        return repr((used, units, [str(warning) for warning in situations.warnings]))
+
     def check(self, context: Context) -> None:
         faults = Faults()
         with faults.at():

@@ -11,7 +11,7 @@ from reliab.report.sweep import SweepPoint, SweepResults, interval_names
 
 # The marks on the values and the remarks show these.
 _BOOKKEEPING_RESULTS = {"converged", "evaluations"}
-_BOOKKEEPING_ATTRIBUTES = {"kind", "method", "unit", "seconds", "compile_seconds"}
+_BOOKKEEPING_ATTRIBUTES = {"kind", "method", "unit", "seconds", "compile_seconds", "cached"}
 # Tables are cut far shorter than this. The limit keeps a large array from being formatted in vain.
 _MOST_ENTRIES = 1000
 _LONGEST_CELL = 30  # characters; a longer text would push the intervals off the terminal

@@ -1,11 +1,10 @@
 """What can be known of an expression before it has values: its names, calls and conditions."""
 
 import functools
-import hashlib
 import re
 import traceback
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from typing import TypeGuard
 
 import jax
@@ -124,19 +123,6 @@ def _signature(call: Call) -> tuple[tuple[tuple[str, str], ...], tuple[str, ...]
     given = named_arguments(call)
     texts = {name: node.value for name, node in given if isinstance(node, Text)}
     return tuple(texts.items()), tuple(name for name, _ in given if name not in texts)
-
-
-def own_code(expressions: Iterable[Expression]) -> str:
-    """Return a digest of what the user's own models compute here, with the values they read."""
-    digest = hashlib.sha256()
-    calls = (node for part in expressions for node in walk(part.root) if _is_own_model(node))
-    for name, (texts, numbers) in dict.fromkeys((c.function, _signature(c)) for c in calls):
-        model = MODELS[name]
-        compiled = jax.jit(functools.partial(model.function, **dict(texts)))
-        code = compiled.lower(**dict.fromkeys(numbers, jnp.ones(()))).as_text()
-        notes = [model.caution, *(f"{valid}{valid.note}" for valid in model.valid)]
-        digest.update(" ".join([code, str(model.unit), *notes]).encode())
-    return digest.hexdigest()
 
 
 def _is_own_model(node: Node) -> TypeGuard[Call]:

@@ -152,7 +152,7 @@ def test_a_sweep_fits_each_point():
     assert result["parameters"]["mu"]["mean"][0] == pytest.approx(0.0725, abs=5e-5)
 
 
-def test_a_changed_model_is_not_taken_from_the_cache():
+def test_a_changed_model_is_not_taken_from_the_cache(own_cache):
     def ratio(factor):
         @model()
         def own_shear(*, R):
