@@ -63,8 +63,8 @@ def model_identity(call: OwnCall) -> ModelIdentity:
         # The values do not show a rule for derivatives. SORM needs those of the second order.
         traces.append(_trace(_with_derivative(_with_derivative(function)), call.numbers, ()))
     declared = [model.unit, model.caution, model.has_solver, *model.arguments.values()]
-    declared += [(each.name, each.lower, each.upper, each.note) for each in model.valid]
-    described = repr((call, declared, [trace.code for trace in traces]))
+    bounds = [(each.name, each.lower, each.upper, each.note) for each in model.valid]
+    described = repr((call, declared, bounds, [trace.code for trace in traces]))
     is_complete = all(trace.is_complete for trace in traces)
     return ModelIdentity(hashlib.sha256(described.encode()).hexdigest(), is_complete)
 
