@@ -15,7 +15,9 @@ from reliab.reliability.intervals import TAILS
 from reliab.reliability.posterior import draw_error
 from reliab.reliability.settings import MethodSettings
 from reliab.safety.code_calibration.designs import DesignCode, Designs
+from reliab.safety.code_calibration.device_optimum import minimise_on_device
 from reliab.safety.code_calibration.optimum import (
+    TOLERANCE,
     Betas,
     Objective,
     linear_optimum,
@@ -181,7 +183,10 @@ class _Run:
 
         while True:
             marked = self.needs_all_starts.sum()
-            (x,), (is_settled,) = minimise(evaluate, self.objective, start[None], self.bounds)
+            draws = self.draws[None] if self.posterior.is_sampled else None
+            (x,), is_settled = self._minimise_on_device(start[None], draws, TOLERANCE), True
+            if np.isnan(x).any():
+                (x,), (is_settled,) = minimise(evaluate, self.objective, start[None], self.bounds)
             if np.isnan(x).any():
                 self.warnings.append(WarningCode.OPTIMUM_NOT_SOUGHT())
                 unknown = np.full(len(self.objective.weights), np.nan)
@@ -195,6 +200,16 @@ class _Run:
             self.warnings.append(WarningCode.OPTIMUM_NOT_SETTLED())
         self._warn_about_factors(optimum)
         return optimum
+
+    def _minimise_on_device(
+        self, starts: np.ndarray, draws: np.ndarray | None, tolerance: float
+    ) -> Float[np.ndarray, "problems factors"]:
+        """Return the optima that one kernel can find, and NaN for the others."""
+        if self.needs_all_starts.any():  # The kernel searches only from the origin.
+            return np.full(starts.shape, np.nan)
+        return minimise_on_device(
+            self.code, self.objective, tuple(self.names), starts, draws, self.bounds, tolerance
+        )
 
     def _warn_about_factors(self, optimum: CodeAssessment) -> None:
         if (is_free := self._undetermined(optimum.factors)).any():
@@ -257,18 +272,20 @@ class _Run:
 
     def _optima_by_draw(self, x: np.ndarray, by_draw: Betas) -> Float[np.ndarray, "draws factors"]:
         """Return the factors that one would choose if the parameters were those of each draw."""
-        starts = [
-            linear_optimum(by_draw.at(i), self.objective, x, self.bounds)
-            for i in self.draws.tolist()
-        ]
-        optima, is_settled = minimise(
-            lambda sets, draws: self._designs(sets).betas(self.needs_all_starts, draws),
+        starts = np.tile(x, (len(self.draws), 1))
+        optima = self._minimise_on_device(starts, self.draws[:, None], _DRAW_TOLERANCE)
+        rest = self.draws[np.isnan(optima).any(axis=1)]
+        for i in rest.tolist():
+            starts[i] = linear_optimum(by_draw.at(i), self.objective, x, self.bounds)
+        others, is_settled = minimise(
+            lambda sets, rows: self._designs(sets).betas(self.needs_all_starts, rest[rows]),
             self.objective,
-            np.array(starts),
+            starts[rest],
             self.bounds,
             _DRAW_TOLERANCE,
         )
-        return np.where(is_settled[:, None], optima, np.nan)
+        optima[rest] = np.where(is_settled[:, None], others, np.nan)
+        return optima
 
     def _draw_interval(self, optimum: CodeAssessment, by_draw: Betas) -> np.ndarray:
         """Return the intervals of the draws' error, by the jackknife over groups of draws."""

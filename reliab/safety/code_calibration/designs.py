@@ -10,7 +10,7 @@ from jax import Array
 from jax.typing import ArrayLike
 from jaxtyping import Bool, Float
 
-from reliab.execution import monitor
+from reliab.execution import devices, monitor
 from reliab.execution.compiler import Compiler
 from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.joint import Values
@@ -22,7 +22,9 @@ from reliab.safety.code_calibration.optimum import Betas
 from reliab.safety.load_combination import under_combinations
 
 _WIDTH = 256  # This is the widest batch of FORM's searches.
-_CHUNK = 2**14  # This many cases are solved together, which keeps the memory flat.
+# This many cases are solved together, which keeps the memory flat. An accelerator takes up to the
+# second number times as many: the host then holds 270 MB of probes.
+_CHUNK, _MOST_CHUNKS_AT_ONCE = 2**14, 16
 # At a root, Newton's step is below these shares of the root and of the range that was searched.
 _ROOT_TOLERANCE, _RANGE_TOLERANCE = 1e-9, 1e-13
 
@@ -48,10 +50,15 @@ class DesignEquation:
         self, constants: Mapping[str, np.ndarray], factors: tuple[str, ...]
     ) -> tuple[Float[np.ndarray, " members"], Float[np.ndarray, "members factors"]]:
         """Return the unknown, or NaN without a solution, and its derivative by each factor."""
-        kernel = self.compiler.kernel(factors, lambda row: self._solve(row, factors), _WIDTH, True)
-        return kernel(dict(constants))
 
-    def _solve(self, constants: Values, factors: tuple[str, ...]) -> tuple[Array, Array]:
+        def design(row: Values) -> tuple[Array, Array]:
+            return self.solve_one(row, factors)
+
+        return self.compiler.kernel(factors, design, _WIDTH, False)(dict(constants))
+
+    def solve_one(self, constants: Values, factors: tuple[str, ...]) -> tuple[Array, Array]:
+        """Return the same as `solve` for one member, inside a kernel."""
+
         @jax.jit  # It is then traced once, however often the search calls it.
         def residual(value: Array, x: Array) -> Array:
             moved = dict(zip(factors, x, strict=True)) | {self.unknown: value}
@@ -170,5 +177,6 @@ class Designs:
 
 def chunks(rows: Rows) -> Iterator[tuple[Rows, Rows]]:
     """Yield groups that fit in memory, each also filled to a batch so that all share a kernel."""
-    for part in np.array_split(rows, -(-len(rows) // _CHUNK)) if len(rows) else ():
+    size = _CHUNK * min(devices.batch_factor(), _MOST_CHUNKS_AT_ONCE)
+    for part in np.array_split(rows, -(-len(rows) // size)) if len(rows) else ():
         yield part, np.pad(part, (0, max(_WIDTH - len(part), 0)), "edge")

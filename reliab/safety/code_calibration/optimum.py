@@ -14,14 +14,16 @@ import numpy as np
 from jaxtyping import Bool, Float
 from scipy.optimize import minimize
 
+from reliab.probability.point import Leaf
+
 Penalty = Literal["squared", "asymmetric"]
 
 # The asymmetric penalty follows Friis-Hansen and Sørensen (2002). This is the slope of −ln Pf
 # against β at β ≈ 4.1.
 _LOG_PF_SLOPE = 4.35
-_SHORTFALL_PRICE = 100.0  # A unit of β below the minimum costs far more than any distance can gain.
-_MOST_ROUNDS = 10  # This is twice what a smooth problem takes.
-_TOLERANCE = 1e-4  # The last step is at most this share of the factors, which are read to 0.01.
+SHORTFALL_PRICE = 100.0  # A unit of β below the minimum costs far more than any distance can gain.
+MOST_ROUNDS = 10  # This is twice what a smooth problem takes.
+TOLERANCE = 1e-4  # The last step is at most this share of the factors, which are read to 0.01.
 # The factors are undetermined along a direction in which doubling them changes β by less than the
 # first number, as a root mean square. A factor is part of that direction above the second.
 _LEAST_EFFECT, _LEAST_COMPONENT = 0.01, 0.05
@@ -75,11 +77,8 @@ class Objective:
 
     def distance(self, beta: np.ndarray) -> tuple[float, np.ndarray]:
         """Return the weighted penalty of the situations' β, and its derivative by each."""
-        excess = beta - self.target
-        if self.penalty == "squared":
-            return self.weights @ excess**2, 2 * self.weights * excess
-        risk = np.expm1(np.minimum(-_LOG_PF_SLOPE * excess, 600))
-        return self.weights @ (_LOG_PF_SLOPE * excess + risk), -_LOG_PF_SLOPE * self.weights * risk
+        total, by_beta = weighted_penalty(beta - self.target, self.weights, self.penalty)
+        return float(total), by_beta
 
     def shortfall(self, beta: np.ndarray) -> float:
         """Return how far the lowest β is below the minimum."""
@@ -90,7 +89,16 @@ class Objective:
         if not betas.are_known:
             return np.inf
         distance, _ = self.distance(betas.lowest().beta)
-        return np.log1p(distance) + _SHORTFALL_PRICE * self.shortfall(betas.beta)
+        return np.log1p(distance) + SHORTFALL_PRICE * self.shortfall(betas.beta)
+
+
+def weighted_penalty(excess: Leaf, weights: Leaf, penalty: Penalty) -> tuple[Leaf, Leaf]:
+    """Return the weighted penalty of β − target, and its derivative by each. It can be traced."""
+    if penalty == "squared":
+        return weights @ excess**2, 2 * weights * excess
+    xp = excess.__array_namespace__()
+    risk = xp.expm1(xp.minimum(-_LOG_PF_SLOPE * excess, 600))
+    return weights @ (_LOG_PF_SLOPE * excess + risk), -_LOG_PF_SLOPE * weights * risk
 
 
 def minimise(
@@ -98,7 +106,7 @@ def minimise(
     objective: Objective,
     starts: Float[np.ndarray, "problems factors"],
     bounds: _Bounds,
-    tolerance: float = _TOLERANCE,
+    tolerance: float = TOLERANCE,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Solve several problems side by side, such as one for each posterior draw.
 
@@ -113,7 +121,7 @@ def minimise(
     x = np.clip(starts, *bounds.T)
     best, least = np.full_like(x, np.nan), np.full(len(x), np.inf)
     settled, active = np.zeros(len(x), bool), np.ones(len(x), bool)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         if not (problems := np.flatnonzero(active)).size:
             break
         betas = evaluate(x[problems], problems)
@@ -123,7 +131,7 @@ def minimise(
                 best[i], least[i] = x[i], cost
             if here.are_known:
                 proposed = linear_optimum(here, objective, x[i], bounds)
-                settled[i] = (abs(proposed - x[i]) <= tolerance * _size(x[i], bounds)).all()
+                settled[i] = (abs(proposed - x[i]) <= tolerance * factor_sizes(x[i], bounds)).all()
                 x[i] = proposed
             active[i] = here.are_known and not settled[i]
 
@@ -147,14 +155,14 @@ def undetermined(
     betas: Betas, objective: Objective, at: _Factors, bounds: _Bounds
 ) -> Bool[np.ndarray, " factors"]:
     """Return which factors can change, alone or together, while every weighted β stays as it is."""
-    effect = np.sqrt(objective.weights)[:, None] * betas.lowest().slope * _size(at, bounds)
+    effect = np.sqrt(objective.weights)[:, None] * betas.lowest().slope * factor_sizes(at, bounds)
     strength, directions = np.linalg.eigh(effect.T @ effect)
     return np.linalg.norm(directions[:, strength < _LEAST_EFFECT**2], axis=1) > _LEAST_COMPONENT
 
 
-def _size(x: np.ndarray, bounds: _Bounds) -> np.ndarray:
-    """Return what a change of each factor is measured against."""
-    return np.maximum(abs(x), _SMALLEST_SIZE * (bounds[:, 1] - bounds[:, 0]))
+def factor_sizes(x: Leaf, bounds: Leaf) -> Leaf:
+    """Return what a change of each factor is measured against. It can be traced."""
+    return x.__array_namespace__().maximum(abs(x), _SMALLEST_SIZE * (bounds[:, 1] - bounds[:, 0]))
 
 
 def _descend(
@@ -166,7 +174,7 @@ def _descend(
     """Run SLSQP. The shortfall is its last variable, so that there is always a solution."""
     first = evaluate(start)
     effect = np.sqrt(2 * objective.weights @ first.lowest().slope ** 2)
-    scale = 1 / np.maximum(effect, 1 / _size(start, bounds))
+    scale = 1 / np.maximum(effect, 1 / factor_sizes(start, bounds))
     best, least = start, objective.cost(first)
 
     def factors(y: np.ndarray) -> np.ndarray:
@@ -187,7 +195,7 @@ def _descend(
         beta, slope = betas_at(*y).lowest()
         distance, by_beta = objective.distance(beta)
         gradient = by_beta @ slope * scale / (1 + distance)
-        return np.log1p(distance) + _SHORTFALL_PRICE * y[-1], np.append(gradient, _SHORTFALL_PRICE)
+        return np.log1p(distance) + SHORTFALL_PRICE * y[-1], np.append(gradient, SHORTFALL_PRICE)
 
     def margin(y: np.ndarray) -> np.ndarray:
         return betas_at(*y).beta.ravel() + y[-1] - objective.minimum_beta
@@ -213,6 +221,6 @@ def _is_lowest(
     evaluate: Callable[[np.ndarray], Betas], objective: Objective, x: np.ndarray, bounds: _Bounds
 ) -> bool:
     """Return whether β is known all around `x`, and no small step of one factor gains anything."""
-    steps = _PROBE_STEP * np.diag(_size(x, bounds))
+    steps = _PROBE_STEP * np.diag(factor_sizes(x, bounds))
     around = [objective.cost(evaluate(np.clip(x + step, *bounds.T))) for step in (*steps, *-steps)]
     return bool(np.isfinite(around).all() and min(around) > objective.cost(evaluate(x)) - 1e-7)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from reliab.execution import devices
 from reliab.execution.compiler import Compiler
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
@@ -14,6 +15,7 @@ from reliab.probability.layout import Input, Role
 from reliab.probability.posterior import Posterior
 from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
+from reliab.safety.code_calibration import calibrate
 from reliab.safety.code_calibration.calibrate import Factor, calibrate_code
 from reliab.safety.code_calibration.designs import DesignCode, DesignEquation
 from reliab.safety.code_calibration.optimum import Objective
@@ -22,6 +24,25 @@ pytestmark = pytest.mark.slow
 SCATTER = np.array([0.10, 0.15, 0.25])
 OBJECTIVE = Objective(3.8, np.array([0.5, 0.3, 0.2]))
 GAMMA = {"gamma": Factor(1.5, 1.0, 4.0)}
+
+
+@pytest.fixture(params=[1, 2], ids=["cpu", "accelerator"])
+def platform(request, monkeypatch):
+    """Run a test as on a CPU, and again with the optimiser that a GPU uses."""
+    monkeypatch.setattr(devices, "batch_factor", lambda: request.param)
+    return request.param
+
+
+@pytest.fixture
+def smooth(platform, monkeypatch):
+    """The same, for a problem that an accelerator must solve without the host's optimiser."""
+    minimise = calibrate.minimise
+
+    def checked(evaluate, objective, starts, *others):
+        assert platform == 1 or not len(starts)
+        return minimise(evaluate, objective, starts, *others)
+
+    monkeypatch.setattr(calibrate, "minimise", checked)
 
 
 def normals(*names):
@@ -59,7 +80,7 @@ def best_gamma(shift):
     )
 
 
-def test_the_lowest_combination_is_optimised_and_sampling_agrees():
+def test_the_lowest_combination_is_optimised_and_sampling_agrees(smooth):
     found = calibrate_code(code(), OBJECTIVE, GAMMA)
     gamma = best_gamma(SHIFT)
     assert found.converged
@@ -90,13 +111,13 @@ def test_a_situation_without_a_design_is_named_and_not_dropped(column):
     assert "1 of 3 situations, such as situation 1" in str(found.warnings[0])
 
 
-def test_an_optimum_beyond_the_designs_that_exist_is_distrusted():
+def test_an_optimum_beyond_the_designs_that_exist_is_distrusted(platform):
     found = calibrate_code(code(largest=np.full(3, 1.3)), OBJECTIVE, GAMMA)
     assert not found.converged
     assert "did not settle" in str(found.warnings[0])
 
 
-def test_a_bound_and_a_floor_are_said_plainly():
+def test_a_bound_and_a_floor_are_said_plainly(smooth):
     narrow = {"gamma": Factor(1.5, 1.0, 1.6)}
     bounded = calibrate_code(code(), OBJECTIVE, narrow)
     assert bounded.converged
@@ -111,7 +132,7 @@ def test_a_bound_and_a_floor_are_said_plainly():
     assert "No factors within the bounds keep β at 3" in str(missed.warnings[1])
 
 
-def test_a_mode_that_the_first_search_misses_is_found_and_a_gap_is_distrusted():
+def test_a_mode_that_the_first_search_misses_is_found_and_a_gap_is_distrusted(platform):
     def build(at):
         point = at.constants
 
@@ -136,7 +157,7 @@ def test_a_mode_that_the_first_search_misses_is_found_and_a_gap_is_distrusted():
     assert "higher than sampling's" in " ".join(map(str, found.warnings))
 
 
-def test_draws_give_the_predictive_optimum_and_credible_factors():
+def test_draws_give_the_predictive_optimum_and_credible_factors(smooth):
     biases = np.random.default_rng(0).normal(0, 0.04, 1000)
 
     def build(at):
