@@ -3,15 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Literal, NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict, get_args
 
 import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reliab.calibration.checks.residuals import with_ratios
+from reliab.calibration.inference import CalibrationResult, infer
 from reliab.calibration.likelihood.formula import PredictionFunction, accepted_inputs
 from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.sampler.interface import SamplerChoice
 from reliab.calibration.summary import RatioSummary
 from reliab.calibration.validation import check_problem
 from reliab.elementwise import elementwise, is_for_one_sample, mixes_samples, refuse_truth_value
@@ -22,9 +24,6 @@ from reliab.probability.distribution import Distribution
 from reliab.probability.streams import Seed
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
-
-if TYPE_CHECKING:
-    from reliab.calibration.inference import CalibrationResult
 
 _LIKELIHOODS = ("normal", "student-t")
 _LIMITS = ("lower", "upper")
@@ -58,8 +57,9 @@ def calibrate(
     summary: PublishedRatio | RatioSummary | None = None,
     v_rt: float = 0.0,
     draws: int = 4000,
+    sampler: SamplerChoice = "auto",
     seed: Seed = 0,
-) -> "CalibrationResult":
+) -> CalibrationResult:
     """Infer the model factor θ = observed/predicted, and any coefficients of the prediction.
 
     Args:
@@ -80,6 +80,7 @@ def calibrate(
         summary: Earlier tests, alone or beside these, as in a study: `n`, `mean`, `cov`, `ratio`.
         v_rt: For EN 1990 Annex D, the CoV that the basic variables give to the prediction.
         draws: The number of posterior draws, in all chains together.
+        sampler: "auto" uses a closed form or quadrature where it can, and "nuts" forces NUTS.
         seed: The same seed gives the same draws.
 
     Returns:
@@ -88,13 +89,13 @@ def calibrate(
     Raises:
         InputError: If an argument is wrong. It names the tests at fault, counted from 1.
     """
-    from reliab.calibration.inference import infer  # NumPyro and ArviZ are slow to import
-
     observed = np.asarray(observed, float)
     if observed.ndim != 1:
         raise InputError("expected one value for each test", "observed")
     if likelihood not in _LIKELIHOODS:
         raise InputError(unknown("likelihood", likelihood, _LIKELIHOODS))
+    if sampler not in get_args(SamplerChoice):
+        raise InputError(unknown("sampler", sampler, get_args(SamplerChoice)))
     truncated, parameters = truncated or {}, parameters or {}
     for side in truncated:
         if side not in _LIMITS:
@@ -129,7 +130,7 @@ def calibrate(
         summary=_ratio_summary(**summary) if isinstance(summary, Mapping) else summary,
     )
     check_problem(problem)
-    result = infer(problem, draws, seed, v_rt)
+    result = infer(problem, draws, seed, v_rt, sampler=sampler)
     return replace(result, coded_warnings=result.coded_warnings + formula_warnings)
 
 

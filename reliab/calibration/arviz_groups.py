@@ -48,25 +48,26 @@ def posterior_groups(problem: CalibrationProblem, draws: PosteriorDraws) -> dict
     if problem.group is not None:
         posterior[SERIES_EFFECT] = ((*_DRAWS, "series"), draws.quantities[SERIES_EFFECT])
         posterior["series"] = problem.series_labels.astype(str)
+    library = "numpyro" if draws.sampler == "nuts" else "reliab"
     return {
-        "posterior": posterior.assign_attrs(inference_library="numpyro"),
+        "posterior": posterior.assign_attrs(inference_library=library),
         "sample_stats": _over_draws(draws.sample_stats),
     }
 
 
 def likelihood_groups(
-    problem: CalibrationProblem, density: ModelFactorDensity, points: _Points
+    problem: CalibrationProblem, density: ModelFactorDensity, draws: PosteriorDraws
 ) -> dict[str, xr.Dataset]:
     """Return `log_likelihood` and `observed_data`, and with series `series_log_likelihood`."""
     tests = numbered_tests(len(problem.observed))
-    step = LIKELIHOOD_LIMIT.step(points, len(problem.observed))
-    by_test = pointwise.log_likelihoods(density, points[:, ::step])
+    step = LIKELIHOOD_LIMIT.step(draws.points, len(problem.observed))
+    by_test = pointwise.log_likelihoods(density, draws.thinned(step))
     groups = {
         "log_likelihood": _over_draws({"observed": by_test}, step, "test").assign_coords(tests),
         "observed_data": xr.Dataset({"observed": ("test", problem.observed)}, tests),
     }
     if problem.group is not None:
-        by_series = pointwise.series_log_likelihoods(density, points[:, ::step])
+        by_series = pointwise.series_log_likelihoods(density, draws.points[:, ::step])
         group = _over_draws({"observed": by_series}, step, "series")
         groups["series_log_likelihood"] = group.assign_coords(
             series=problem.series_labels.astype(str)

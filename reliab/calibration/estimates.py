@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import arviz_stats
 import numpy as np
 import xarray as xr
 
@@ -13,6 +12,7 @@ from reliab.calibration.parameters import TrendKind, slope_name
 from reliab.calibration.predictive.exact import ExactPredictive
 from reliab.calibration.predictive.sampled import SampledPredictive
 from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.sampler.interface import Sampler
 from reliab.reliability.credible import TAILS
 
 _CHARACTERISTIC = 0.05  # the probability of `fractile_05`
@@ -70,6 +70,7 @@ def parameter_estimates(
     problem: CalibrationProblem,
     posterior: xr.Dataset,
     predictive: ExactPredictive | SampledPredictive,
+    sampler: Sampler,
 ) -> xr.Dataset:
     """Return the estimate of each parameter and θ's 5 % fractile, with their sampling errors."""
     names = problem.parameters
@@ -79,7 +80,7 @@ def parameter_estimates(
         credible_error = np.zeros((len(names), 2))
         fractile_interval = np.full(2, fractile)
     else:
-        moments = _sampled_moments(problem, posterior)
+        moments = _sampled_moments(problem, posterior, sampler)
         credible_error = np.array([predictive.credible_error(name, TAILS) for name in names])
         fractile_interval = predictive.fractile_interval(_CHARACTERISTIC)
     mean, sd, mcse = np.transpose(moments)
@@ -96,8 +97,16 @@ def parameter_estimates(
     return xr.Dataset(variables, {"parameter": names, "bound": ["lower", "upper"]})
 
 
-def _sampled_moments(problem: CalibrationProblem, posterior: xr.Dataset) -> list[_Moments]:
-    errors = arviz_stats.mcse(posterior[list(problem.free)], method="mean")
+def _sampled_moments(
+    problem: CalibrationProblem, posterior: xr.Dataset, sampler: Sampler
+) -> list[_Moments]:
+    free = posterior[list(problem.free)]
+    if sampler == "nuts":
+        import arviz_stats  # it is slow to import, and independent draws do not need it
+
+        errors = arviz_stats.mcse(free, method="mean")
+    else:
+        errors = free.std(ddof=1) / np.sqrt(free.count())
     moments = {name: _Moments(value, 0.0) for name, value in problem.fixed.items()}
     for name in problem.free:
         draws = posterior[name].values

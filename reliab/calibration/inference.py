@@ -9,14 +9,15 @@ import xarray as xr
 from reliab.calibration import arviz_groups, estimates
 from reliab.calibration.checks.information import information_warnings, measurement_warnings
 from reliab.calibration.checks.misfit import examine_tests, unit_warnings
+from reliab.calibration.closed_form import sample_closed_form
 from reliab.calibration.likelihood.density import LOW_FRACTILE, ModelFactorDensity
 from reliab.calibration.predictive.exact import ExactPredictive
 from reliab.calibration.predictive.sampled import SampledPredictive
 from reliab.calibration.predictive.stored import exact_group, restore_predictive, sampled_group
 from reliab.calibration.prior_choice import DescribedPrior, choose_priors
 from reliab.calibration.problem import CalibrationProblem
-from reliab.calibration.sampler.interface import PosteriorDraws
-from reliab.calibration.sampler.nuts import sample_posterior
+from reliab.calibration.sampler.interface import PosteriorDraws, SamplerChoice
+from reliab.calibration.sampler.quadrature import sample_on_grid
 from reliab.calibration.summary import RatioSummary
 from reliab.calibration.validation import check_draws
 from reliab.numerics import in_float64
@@ -58,6 +59,7 @@ def infer(
     seed: streams.Seed,
     v_rt: float = 0.0,
     prior_texts: Mapping[str, str] | None = None,
+    sampler: SamplerChoice = "auto",
 ) -> CalibrationResult:
     """Return the calibration of a problem that `check_problem` has accepted.
 
@@ -68,9 +70,8 @@ def infer(
     check_draws(problem, draws)
     priors = choose_priors(problem)
     density = posterior_density(problem, priors)
-    # A closed form is sampled too, so that ArviZ and the checks have draws to work with.
     sampled = _with_sufficient_statistics(problem, density) if problem.is_exact else density
-    posterior = sample_posterior(sampled, draws, seed)
+    posterior = _sample(problem, sampled, draws, seed, sampler)
 
     groups = arviz_groups.posterior_groups(problem, posterior)
     groups["predictive"] = _predictive_group(problem, sampled.summary, posterior)
@@ -79,14 +80,15 @@ def infer(
 
     ratios = estimates.ratio_statistics(problem, means, v_rt)
     warnings = [
-        *posterior.convergence.warnings,
+        # The figures of a closed form are exact, however few draws are asked for.
+        *([] if posterior.sampler == "closed-form" else posterior.convergence.warnings),
         *information_warnings(problem, density, posterior.points),
         *unit_warnings(float(ratios["ratio_mean"])),
     ]
     check_values = xr.Dataset()
     if problem.has_tests:
-        groups |= arviz_groups.likelihood_groups(problem, density, posterior.points)
-        examination = examine_tests(problem, density, posterior.points, means, groups, seed)
+        groups |= arviz_groups.likelihood_groups(problem, density, posterior)
+        examination = examine_tests(problem, density, posterior, means, groups, seed)
         check_values = examination.values
         groups |= examination.groups
         warnings += examination.warnings
@@ -96,9 +98,13 @@ def infer(
         warnings += measurement_warnings(share)
 
     texts = {name: prior.description for name, prior in priors.items()} | dict(prior_texts or {})
+    estimated = estimates.parameter_estimates(
+        problem, groups["posterior"], predictive, posterior.sampler
+    )
     values = (
-        ratios.merge(estimates.parameter_estimates(problem, groups["posterior"], predictive))
+        ratios.merge(estimated)
         .assign(**posterior.convergence._asdict(), converged=is_converged(warnings))
+        .assign(sampler=posterior.sampler)
         .merge(check_values, combine_attrs="no_conflicts")
         .assign_attrs(estimates.model_in_words(problem, texts))
     )
@@ -116,6 +122,28 @@ def posterior_density(
         observations=problem.observations,
         summary=problem.summary,
     )
+
+
+def _sample(
+    problem: CalibrationProblem,
+    density: ModelFactorDensity,
+    draws: int,
+    seed: streams.Seed,
+    sampler: SamplerChoice,
+) -> PosteriorDraws:
+    """Return draws by the quickest sampler that is allowed and accurate.
+
+    A closed form needs draws too, for ArviZ and for the checks of the fit.
+    """
+    if sampler == "auto":
+        if problem.is_exact:
+            assert density.summary
+            return sample_closed_form(density.summary, problem.fixed, draws, seed)
+        if posterior := sample_on_grid(density, draws, seed, density.standard_normal):
+            return posterior
+    from reliab.calibration.sampler.nuts import sample_posterior  # NumPyro is slow to import
+
+    return sample_posterior(density, draws, seed)
 
 
 def _with_sufficient_statistics(

@@ -48,7 +48,8 @@ class UsedRows:
         observe: Callable[[Model, Mapping[str, ArrayLike]], None] | None = None,
     ) -> Scope:
         """Return a scope over the rows. `values` add names, or take the place of columns."""
-        return Scope({**self.values, **(values or {})}, self.definitions, observe=observe)
+        known = {**self.values, **(values or {})}
+        return Scope(known, self.definitions, observe=observe, is_table=True)
 
     def evaluate(
         self, expression: Expression, values: Mapping[str, ArrayLike] | None = None

@@ -9,7 +9,8 @@ from reliab.calibration.sampler import kernels
 from reliab.execution import devices, kernel
 from tests.helpers import analyses
 
-TESTS = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}
+FIT = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}
+TESTS = FIT | {"sampler": "nuts"}
 LIMIT = {"kind": "reliability", "limit_state": "k * R - E", "sweep": {"k": [1, 1.2]}}
 VARIABLES = {
     "k": 1,
@@ -68,6 +69,12 @@ def test_nuts_posteriors_far_fractiles_and_sobol_indices(exported):
     )
     assert found["tests"]["converged"] and "_extreme" in exported
     assert any("stablehlo.while" in text and "threefry" in text for text in exported.values())
+
+
+@pytest.mark.slow
+def test_quadrature(exported):
+    assert run(tests=FIT)["tests"]["sampler"] == "quadrature"
+    assert "stablehlo.while" in exported["task"]
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from reliab.analyses.base import PosteriorSource
 from reliab.analyses.calibration.cases import CalibrationCase, prepare_cases
 from reliab.analyses.calibration.keys import CalibrationKeys
 from reliab.analyses.calibration.stored_tests import with_table_details
+from reliab.calibration.inference import infer
 from reliab.calibration.predictive.stored import restore_predictive
 from reliab.errors import Place
 from reliab.execution import monitor
@@ -52,12 +53,12 @@ class Calibration(CalibrationKeys, PosteriorSource):
 
     def run(self, context: Context) -> Result:
         """Fit the tests at each point of the sweep."""
-        from reliab.calibration.inference import infer  # NumPyro and ArviZ are slow to import
-
         cases, fits, warnings = self.cases(context), [], []
         for done, case in enumerate(cases):
             monitor.current().progress(done, len(cases))
-            fit = infer(case.problem, self.draws, context.seed, self.v_rt, case.prior_texts)
+            fit = infer(
+                case.problem, self.draws, context.seed, self.v_rt, case.prior_texts, self.sampler
+            )
             fits.append(fit)
             of_table = case.tests.warnings(fit.values["parameters.mean"]) if case.tests else []
             warnings.append([*fit.coded_warnings, *of_table])

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from reliab.calibration.parameters import TrendKind, parameter_names, slope_name
+from reliab.calibration.sampler.interface import SamplerChoice
 from reliab.calibration.validation import FEWEST_DRAWS, MOST_DRAWS
 from reliab.errors import Faults, InputError, Place
 from reliab.study.expressions.parser import parse
@@ -20,7 +21,17 @@ _RATIO_SYNONYMS = {
     "predicted": "model",
     "calculated": "model",
 }
-_KEYS_WITHOUT_TABLE = {"kind", "sweep", "summary", "predicted", "define", "mu", "sigma", "draws"}
+_KEYS_WITHOUT_TABLE = {
+    "kind",
+    "sweep",
+    "summary",
+    "predicted",
+    "define",
+    "mu",
+    "sigma",
+    "draws",
+    "sampler",
+}
 
 
 class WrittenPrior(NamedTuple):
@@ -131,6 +142,9 @@ class CalibrationKeys(Tabular):
     )
     draws: Annotated[Count, Field(ge=FEWEST_DRAWS, le=MOST_DRAWS)] = Field(
         4000, description="Posterior draws, in four chains together."
+    )
+    sampler: Annotated[SamplerChoice, BeforeValidator(spelling)] = Field(
+        "auto", description="auto uses a closed form or quadrature where it can; nuts forces NUTS."
     )
 
     def parameter_names(self) -> list[str]:

@@ -1,7 +1,9 @@
 """Take the tests of a calibration from the rows of its table."""
 
 import functools
+import inspect
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -16,8 +18,9 @@ from reliab.calibration.parameters import Numbers
 from reliab.calibration.problem import CalibrationProblem
 from reliab.calibration.summary import RatioSummary
 from reliab.errors import InputError
+from reliab.execution.table_call import call_on_columns
 from reliab.models.ratios import ratios
-from reliab.models.registry import Model
+from reliab.models.registry import Model, Range
 from reliab.models.validity import validity_warnings
 from reliab.probability.distribution import Distribution
 from reliab.study.table_columns import Columns
@@ -104,7 +107,8 @@ class TabulatedTests:
             means: The posterior means, over the dimension "parameter".
         """
         coefficients = {name: means.sel(parameter=name).item() for name in self.coefficients}
-        warnings = [*self.rows.warnings, *validity_warnings(self._model_calls(coefficients))]
+        calls = [_with_solved_ranges(*call) for call in self._model_calls(coefficients)]
+        warnings = [*self.rows.warnings, *validity_warnings(calls)]
         if self.keys.censored is False:
             columns = map(self.rows.table.column, self._result_columns)
             if count := sum(np.count_nonzero(column.censoring) for column in columns):
@@ -201,3 +205,20 @@ class TabulatedTests:
 
         self.rows.scope(coefficients, record).evaluate(self.predicted)
         return calls
+
+
+def _with_solved_ranges(model: Model, arguments: Mapping[str, ArrayLike]) -> _ModelCall:
+    """Return the call, with the values filled in for each range that takes all of the arguments.
+
+    Such a range repeats the model's own calculation, which JAX would compile step by step.
+    """
+    # A model tells from the plain value of a default, such as Asw = 0, that it was left out.
+    constants = [name for name, x in arguments.items() if isinstance(x, int | float | None)]
+
+    def solved(valid: Range) -> Range:
+        if not (model.is_built_in and valid.of and inspect.getfullargspec(valid.of).varkw):
+            return valid
+        values = call_on_columns(valid.of, arguments, constants)
+        return replace(valid, of=lambda: values)
+
+    return replace(model, valid=tuple(map(solved, model.valid))), arguments

@@ -15,6 +15,7 @@ from reliab.calibration.likelihood import pointwise
 from reliab.calibration.likelihood.density import ModelFactorDensity
 from reliab.calibration.parameters import SERIES_EFFECT
 from reliab.calibration.problem import CalibrationProblem
+from reliab.calibration.sampler.interface import PosteriorDraws
 from reliab.probability import streams
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
@@ -59,7 +60,7 @@ class PredictiveCheck(NamedTuple):
         variance = 6 * max(n - 2, 0) / ((n + 1) * (n + 3))
         with np.errstate(all="ignore"):
             centred = scores - scores.mean(-1, keepdims=True)
-            skewness = (centred**3).mean(-1) / centred.var(-1) ** 1.5
+            skewness = (centred**2 * centred).mean(-1) / centred.var(-1) ** 1.5
             z = skewness / np.sqrt(variance)
         return cls(lowest, highest, 2 * np.minimum(ndtr(z).mean(), ndtr(-z).mean()))
 
@@ -67,7 +68,7 @@ class PredictiveCheck(NamedTuple):
 def examine_tests(
     problem: CalibrationProblem,
     density: ModelFactorDensity,
-    points: Float[np.ndarray, "chains draws size"],
+    draws: PosteriorDraws,
     means: Mapping[str, float],
     groups: Mapping[str, xr.Dataset],
     seed: streams.Seed,
@@ -79,9 +80,9 @@ def examine_tests(
         groups: At least the groups `posterior` and `log_likelihood`.
     """
     count, random = len(problem.observed), np.random.default_rng(streams.key(seed, "replicates"))
-    step = REPLICATE_LIMIT.step(points, count)
-    kept = points[:, ::step]
-    noise = random.normal(size=(*kept.shape[:2], count))
+    step = REPLICATE_LIMIT.step(draws.points, count)
+    kept = draws.thinned(step)
+    noise = random.normal(size=(*kept.points.shape[:2], count))
     scores, replicates = pointwise.scores_and_replicates(density, kept, noise)
     scores = _impute_censored(scores, problem.censoring, random)
     residual, check = scores.mean((0, 1)), PredictiveCheck.of(scores)

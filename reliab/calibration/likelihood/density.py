@@ -77,6 +77,12 @@ class ModelFactorDensity(eqx.Module):
         return not has_bounds and "df" not in (*self.free, *self.fixed)
 
     @property
+    def standard_normal(self) -> tuple[str, ...]:
+        """The free parameters whose coordinates are exactly independent standard normal."""
+        is_conjugate = isinstance(self.priors.get("mu"), ConjugateMeanPrior)
+        return ("mu",) if is_conjugate and self.has_normal_latents else ()
+
+    @property
     def is_unimodal(self) -> bool:
         """Whether one mode is assumed, as it is for a summary without single tests."""
         return self.observations is None

@@ -1,5 +1,6 @@
 """What the posterior draws say about each test and each series."""
 
+import math
 from collections.abc import Sequence
 
 import jax
@@ -9,6 +10,8 @@ from jax import Array, lax
 from jaxtyping import Float
 
 from reliab.calibration.likelihood.density import ModelFactorDensity
+from reliab.calibration.likelihood.formula import Prediction
+from reliab.calibration.sampler.interface import PosteriorDraws
 from reliab.calibration.sampler.kernels import for_each_draw, for_each_row
 
 # The integrand is close to the normal density that places the nodes, so a few are judged enough.
@@ -16,10 +19,31 @@ _HERMITE_NODES = 15
 
 
 def log_likelihoods(
-    density: ModelFactorDensity, points: Float[np.ndarray, "chains draws size"]
+    density: ModelFactorDensity, draws: PosteriorDraws
 ) -> Float[np.ndarray, "chains draws tests"]:
     """Return the log likelihood of each test under each draw."""
-    return np.asarray(for_each_draw(_log_likelihood, density, points))
+    if lognormal := _plain_lognormal(density, draws):
+        y, centre, sigma = lognormal
+        log_divisor = np.log(math.sqrt(2 * math.pi) * sigma)
+        return (((y - centre) / sigma) ** 2 / -2 - log_divisor - y).astype(np.float32)
+    return np.asarray(for_each_draw(_log_likelihood, density, draws.points))
+
+
+def _plain_lognormal(
+    density: ModelFactorDensity, draws: PosteriorDraws
+) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """Return ln observed, and its centre and scale under each draw, if θ is a plain lognormal.
+
+    NumPy then does the work in much less time than it takes to compile it.
+    """
+    tests = density.observations
+    assert tests
+    if not isinstance(tests.formula, Prediction) or tests.formula.changes or tests.has_bounds:
+        return None
+    if {*density.free, *density.fixed} != {"mu", "sigma"}:
+        return None
+    mu, sigma = (draws.quantities[name][..., None] for name in ("mu", "sigma"))
+    return np.asarray(tests.y), np.asarray(tests.formula.log) + mu, sigma
 
 
 def _log_likelihood(density: ModelFactorDensity, point: Array) -> Array:
@@ -55,7 +79,7 @@ def _series_log_likelihood(
 
 def scores_and_replicates(
     density: ModelFactorDensity,
-    points: Float[np.ndarray, "chains draws size"],
+    draws: PosteriorDraws,
     noise: Float[np.ndarray, "chains draws tests"],
 ) -> tuple[Float[np.ndarray, "chains draws tests"], Float[np.ndarray, "chains draws tests"]]:
     """Return each test's normal score, and the result of a like test, under each draw.
@@ -65,7 +89,11 @@ def scores_and_replicates(
     Args:
         noise: The standard normal numbers from which the like tests are made.
     """
-    scores, replicates = for_each_draw(_score_and_replicate, density, points, noise)
+    if lognormal := _plain_lognormal(density, draws):
+        y, centre, sigma = lognormal
+        with np.errstate(over="ignore"):
+            return (y - centre) / sigma, np.exp(centre + sigma * noise)
+    scores, replicates = for_each_draw(_score_and_replicate, density, draws.points, noise)
     return np.asarray(scores), np.asarray(replicates)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Self
 
-import arviz_stats
 import numpy as np
 import xarray as xr
 
@@ -33,6 +32,8 @@ class Convergence(NamedTuple):
     @classmethod
     def of(cls, quantities: Mapping[str, np.ndarray], diverging: np.ndarray) -> Self:
         """Return the diagnostics of arrays whose first two axes are the chain and the draw."""
+        import arviz_stats  # it is slow to import, and independent draws do not need it
+
         draws = xr.Dataset(
             {
                 name: (("chain", "draw", *(f"{name} {i}" for i in range(2, values.ndim))), values)

@@ -1,12 +1,20 @@
 """What a sampler is given, and what it returns."""
 
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 from jax import Array
 from jaxtyping import Float
 
 from reliab.calibration.sampler.convergence import Convergence
+
+CHAINS = 4  # the number for which the limits in `convergence` are meant
+
+Sampler = Literal["closed-form", "quadrature", "nuts"]
+"""How draws were made. Only those of NUTS depend on each other."""
+
+SamplerChoice = Literal["auto", "nuts"]
+"""What a user can ask for. "auto" takes the first `Sampler` that suits the posterior."""
 
 
 class LogDensity(Protocol):
@@ -67,3 +75,12 @@ class PosteriorDraws(NamedTuple):
     quantities: dict[str, np.ndarray]
     sample_stats: dict[str, np.ndarray]
     convergence: Convergence
+    sampler: Sampler
+
+    def thinned(self, step: int) -> Self:
+        """Return every `step`th draw of each chain. The diagnostics remain those of all draws."""
+        return self._replace(
+            points=self.points[:, ::step],
+            quantities={name: x[:, ::step] for name, x in self.quantities.items()},
+            sample_stats={name: x[:, ::step] for name, x in self.sample_stats.items()},
+        )

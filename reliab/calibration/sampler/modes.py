@@ -9,9 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jaxtyping import Float
-from scipy.optimize import minimize
 
-from reliab.calibration.sampler.interface import LogDensity
+from reliab.calibration.sampler.interface import CHAINS, LogDensity
 from reliab.calibration.sampler.kernels import for_each_row
 from reliab.errors import InputError
 
@@ -26,16 +25,19 @@ _LARGEST_GRADIENT = 1e100  # the search multiplies gradients, and the products m
 
 
 def find_modes(
-    density: LogDensity, searches: int, random: np.random.Generator
+    density: LogDensity, random: np.random.Generator
 ) -> list[Float[np.ndarray, " free"]]:
     """Return the end of each search that reached the best mode or a rival, with the best first.
 
-    The first search starts at the origin, and the others at random points.
+    The first search starts at the origin. Unless only one mode is expected, there is a search for
+    each chain, and the others start at random points.
 
     Raises:
         InputError: If the density is not finite at any start.
     """
-    count = len(density.free)
+    from scipy.optimize import minimize  # it is slow to import, and a closed form does not need it
+
+    count, searches = len(density.free), 1 if density.is_unimodal else CHAINS
     starts = [np.zeros(count), *random.normal(size=(searches - 1, count))]
     optima = [
         minimize(

@@ -11,8 +11,8 @@ from jax import Array, lax
 from jaxtyping import Float
 
 from reliab.calibration.sampler.convergence import Convergence
-from reliab.calibration.sampler.interface import LogDensity, PosteriorDraws
-from reliab.calibration.sampler.kernels import for_each_draw, for_each_row
+from reliab.calibration.sampler.interface import CHAINS, LogDensity, PosteriorDraws
+from reliab.calibration.sampler.kernels import for_each_row, recorded_quantities
 from reliab.calibration.sampler.modes import find_modes, whitening_matrix
 from reliab.numerics import in_float64
 from reliab.probability import streams
@@ -20,8 +20,6 @@ from reliab.probability import streams
 with warnings.catch_warnings():  # in a notebook, NumPyro warns of a progress bar that is not used
     warnings.filterwarnings("ignore", "IProgress not found")
     from numpyro.infer.hmc import HMCState, hmc
-
-CHAINS = 4  # the number for which the limits in `convergence` are meant
 
 # The chains start near the mode and already scaled, so a short warm-up is judged to be enough.
 _WARMUP_STEPS = 400
@@ -56,17 +54,12 @@ def sample_posterior(density: LogDensity, draws: int, seed: streams.Seed) -> Pos
     """Return at least `draws` draws, from the first attempt that converges, or else the last."""
     for settings in ATTEMPTS:
         points, stats = run_chains(density, math.ceil(draws / CHAINS), settings, seed)
-        recorded = for_each_draw(_quantities, density, points)
-        quantities = {name: np.asarray(values) for name, values in recorded.items()}
+        quantities = recorded_quantities(density, points)
         monitored = {name: quantities[name] for name in density.monitored}
         convergence = Convergence.of(monitored, stats["diverging"])
         if not convergence.warnings:
             break
-    return PosteriorDraws(points, quantities, stats, convergence)
-
-
-def _quantities(density: LogDensity, point: Array) -> dict[str, Array]:
-    return density.quantities(point)
+    return PosteriorDraws(points, quantities, stats, convergence, "nuts")
 
 
 def run_chains(
@@ -74,7 +67,7 @@ def run_chains(
 ) -> tuple[Float[np.ndarray, "chains length size"], dict[str, np.ndarray]]:
     """Return the points of `CHAINS` chains of this length, and the sampler's statistics."""
     random = np.random.default_rng(streams.key(seed, "starts"))
-    modes = find_modes(density, 1 if density.is_unimodal else CHAINS, random)
+    modes = find_modes(density, random)
     moving = len(density.free) if density.has_normal_latents else density.size
 
     # Chains that start at different modes let R-hat show that there are several.

@@ -83,20 +83,25 @@ class CalibrationView(ResultView):
         )
 
     def details(self, point: SweepPoint) -> list[ReportTable]:
-        sampler = [
-            ["worst R-hat", fixed(point.number("r_hat"), 3)],
-            ["least effective sample size", fixed(point.number("ess"), 0)],
-            ["divergences", fixed(point.number("divergences"), 0)],
-        ]
         annex_d = [
             point.quantity("annex_d", _ANNEX_D_LABELS.get(name, name), i, estimated=False)
             for i, name in enumerate(self.results.labels("figure"))
             if math.isfinite(point.number("annex_d", i))
         ]
-        return [
-            quantity_table(annex_d, point, "By EN 1990, Annex D"),
-            ReportTable(["", "value"], sampler, "The sampler (NUTS)"),
+        return [quantity_table(annex_d, point, "By EN 1990, Annex D"), self._sampler_table(point)]
+
+    def _sampler_table(self, point: SweepPoint) -> ReportTable:
+        # Results that were stored without this key all come from NUTS.
+        sampler = point.text("sampler") if "sampler" in self.results else "nuts"
+        if sampler != "nuts":
+            rows = [["independent draws", fixed(point.number("ess"), 0)]]
+            return ReportTable(["", "value"], rows, f"The sampler ({sampler.replace('-', ' ')})")
+        rows = [
+            ["worst R-hat", fixed(point.number("r_hat"), 3)],
+            ["least effective sample size", fixed(point.number("ess"), 0)],
+            ["divergences", fixed(point.number("divergences"), 0)],
         ]
+        return ReportTable(["", "value"], rows, "The sampler (NUTS)")
 
     def remarks(self) -> list[str]:
         return [

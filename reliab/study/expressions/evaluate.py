@@ -14,6 +14,7 @@ from jax import Array
 
 from reliab import numerics
 from reliab.data.text import fold
+from reliab.execution.table_call import call_on_columns
 from reliab.models.registry import MODELS, Model
 from reliab.study.expressions.syntax import (
     STRICT,
@@ -73,6 +74,7 @@ class Scope:
         definitions: The expressions for further names.
         statistic: Returns `mean(X)` and the like, from the node and the value of its p.
         observe: Is told of each model that is called, with all of its arguments.
+        is_table: Whether the values are the columns of a table, for which a model runs only once.
     """
 
     def __init__(
@@ -81,10 +83,11 @@ class Scope:
         definitions: Definitions | None = None,
         statistic: Callable[[Statistic, Any], Value] | None = None,
         observe: Callable[[Model, dict[str, Any]], None] | None = None,
+        is_table: bool = False,
     ) -> None:
         self.values = dict(values)
         self.definitions = definitions or {}
-        self.statistic, self.observe = statistic, observe
+        self.statistic, self.observe, self.is_table = statistic, observe, is_table
         self._branch_depth = 0
 
     def evaluate(self, expression: Expression) -> Any:
@@ -143,6 +146,8 @@ class Scope:
                 return model.function(**given)
         if not model.is_built_in:  # compiled code would keep old values of its globals
             return model.function(**{n: _as_jax(value) for n, value in given.items()})
+        if self.is_table:
+            return call_on_columns(model.function, given)
         texts = tuple(name for name, value in given.items() if isinstance(value, str))
         return _compiled(model.function, texts)(**given)
 
@@ -155,7 +160,7 @@ class Scope:
     def _branch(self, node: Node, taken: Value) -> Value:
         """Return a branch's value, with no gradient where it is not taken: 0 × NaN is NaN."""
         branch = Expression("", node)
-        inner = Scope({}, self.definitions, self.statistic, self.observe)
+        inner = Scope({}, self.definitions, self.statistic, self.observe, self.is_table)
         inner._branch_depth = self._branch_depth + 1
 
         def enters(name: str) -> bool:

@@ -1,7 +1,9 @@
+import re
 import subprocess
 import sys
 
 import arviz_stats
+import jax
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ import reliab
 from reliab.errors import InputError
 from reliab.models.registry import MODELS, model
 from reliab.numerics import in_float64
+from reliab.report.page import page
 from reliab.results import store
 from reliab.results.summary import analysis_summary
 from reliab.runner.loading import load_study
@@ -55,6 +58,8 @@ def beams():
 def test_the_slender_beams(beams):
     result = analysis_summary(beams)
     assert (result["n"], result["n_censored"], result["converged"]) == (393, 0, True)
+    diagnostics = [result[key] for key in ("sampler", "r_hat", "ess", "divergences")]
+    assert diagnostics == ["closed-form", 1, 4000, 0]
     assert (result["ratio_mean"], result["ratio_cov"]) == pytest.approx((1.0897, 0.1656), abs=5e-5)
     mu, sigma = result["parameters"]["mu"], result["parameters"]["sigma"]
     assert (mu["mean"], mu["sd"]) == pytest.approx((0.0725, 0.0083), abs=5e-5)
@@ -68,6 +73,8 @@ def test_the_slender_beams(beams):
 def test_arviz_reads_the_stored_group(beams):
     assert list(arviz_stats.summary(beams).index) == ["mu", "sigma"]
     assert 1.5 < arviz_stats.loo(beams).p < 4
+    assert arviz_stats.summary(beams, round_to="none")["ess_bulk"].min() > 3000
+    assert arviz_stats.bfmi(beams)["energy"].min() > 1
 
 
 def test_arviz_plots_the_stored_group(beams):
@@ -149,7 +156,56 @@ def test_a_sweep_fits_each_point():
     result = analysis_summary(reliab.run(study({"least": 0}, **keys))["tests"])
     deep = (pd.read_csv(CONFIGS.parent / "reliab/data/sets/slender-beams.csv").d_mm > 300).sum()
     assert result["n"] == [393, deep]
+    assert result["sampler"] == ["closed-form"] * 2
     assert result["parameters"]["mu"]["mean"][0] == pytest.approx(0.0725, abs=5e-5)
+
+
+@pytest.mark.slow
+def test_the_key_sampler_forces_nuts():
+    results = reliab.run(study(summary={"n": 10, "mean": 1.1, "cov": 0.1}, sampler="nuts"))
+    assert analysis_summary(results["tests"])["sampler"] == "nuts"
+    assert (results["tests"]["sample_stats"]["n_steps"] > 0).all()
+    assert "The sampler (NUTS)" in page(results)
+
+
+def test_a_closed_form_compiles_its_model_once_and_nothing_else():
+    compiled = []
+
+    def record(event, *_, **__):
+        compiled.append(event.endswith("backend_compile_duration"))
+
+    jax.monitoring.register_event_duration_secs_listener(record)
+    try:
+        reliab.run(study(**BEAMS, where="d > 333"), cache=False)  # no other test has this shape
+    finally:
+        jax.monitoring.unregister_event_duration_listener(record)
+    assert sum(compiled) == 1
+
+
+@pytest.mark.slow
+def test_a_range_that_needs_the_solver_is_checked_as_in_a_direct_call():
+    beams = dict(bw=300.0, d=500.0, fc=30.0, a=1500.0, As=np.array([150.0, 3000, 3500]))
+    with pytest.warns(RuntimeWarning, match="εx") as direct:
+        predicted = in_float64(reliab.models.collins_shear)(**beams)
+    data = pd.DataFrame(beams | {"V": np.multiply(np.asarray(predicted), [1.0, 1.1, 1.2])})
+    keys = dict(data=data, observed="V", predicted="collins_shear(bw, d, As, fc, a)")
+    result = analysis_summary(reliab.run(study(**keys))["tests"])
+    assert result["ratio_mean"] == pytest.approx(1.1)
+    (warning,) = [text for text in result["warnings"] if "εx" in text]
+    (strain,) = re.findall(r"0\.00[3-9]\d*", str(direct[0].message))
+    assert "1 of 3" in warning and strain in warning
+
+
+@pytest.mark.slow
+def test_a_coefficient_beside_a_model_agrees_with_regression():
+    keys = BEAMS | dict(predicted=f"{BEAMS['predicted']} * (d / 300)**p", parameters={"p": NORMAL})
+    group = reliab.run(study(**keys))["tests"]
+    assert group["sampler"] == "quadrature"
+    p = analysis_summary(group)["parameters"]["p"]
+    x = np.log(group["tests"]["d"].values / 300)
+    line = stats.linregress(x, np.log(group["tests"]["ratio"].values) + p["mean"] * x)
+    assert p["mean"] == pytest.approx(line.slope, abs=4 * p["mcse"])
+    assert p["sd"] == pytest.approx(line.stderr, rel=0.05)
 
 
 def test_a_changed_model_is_not_taken_from_the_cache(own_cache):
@@ -213,6 +269,7 @@ def test_measurement_error_on_both_sides_of_the_ratio(x64):
         (dict(parameters={"a": NORMAL}), "also a column"),
         (dict(parameters={"mu": NORMAL}), "is taken"),
         (dict(sigma=NORMAL), "sigma: sigma must be a positive"),
+        (dict(sampler="gibbs"), "sampler: .*nuts"),
         (dict(df=4), "df needs likelihood"),
         (dict(define={"p": "q", "q": "p"}), "depends on itself"),
         (dict(measurement_error={"a": 0.1}), "unknown measured column"),
@@ -225,10 +282,10 @@ def test_bad_input(keys, message):
 
 
 @pytest.mark.slow
-def test_checking_imports_neither_numpyro_nor_arviz():
+def test_a_closed_form_imports_neither_numpyro_nor_arviz():
     code = (
-        "import sys; from reliab.runner.loading import load_study;"
-        f"load_study({study(**BEAMS)!r});"
+        "import sys; import reliab;"
+        f"reliab.run({study(**BEAMS)!r}, cache=False);"
         "assert not [name for name in sys.modules if name.startswith(('numpyro', 'arviz'))]"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
