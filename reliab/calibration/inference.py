@@ -104,8 +104,8 @@ def infer(
     values = (
         ratios.merge(estimated)
         .assign(**posterior.convergence._asdict(), converged=is_converged(warnings))
-        .assign(sampler=posterior.sampler)
         .merge(check_values, combine_attrs="no_conflicts")
+        .assign(sampler=posterior.sampler)
         .assign_attrs(estimates.model_in_words(problem, texts))
     )
     return CalibrationResult(values, groups, predictive, warnings)
