@@ -1,29 +1,38 @@
-"""`python -m benchmarks [PART ...]`. Run it while the machine does nothing else."""
+"""`python -m benchmarks [PART ...]`. Run it while the machine does nothing else.
+
+The parts `methods`, `peers`, `rare_events`, `solvers` and `commands` can be narrowed, as in
+`methods:importance,subset` or `commands:codecal`.
+"""
 
 import importlib
-import json
+import inspect
 import platform
 import sys
 
 import jax
 
+from benchmarks.clock import timed
 from reliab.execution import devices
 
 PARTS = (
     "sampling",
+    "methods",
+    "peers",
+    "rare_events",
+    "form",
+    "solvers",
     "studies",
+    "codecal",
+    "commands",
+    "startup",
     "scaling",
     "memory",
     "growth",
-    "startup",
-    "rare_events",
-    "codecal",
-    "solvers",
 )
 
 
 def main(parts: list[str]) -> None:
-    if unknown := set(parts) - set(PARTS):
+    if unknown := {part.partition(":")[0] for part in parts} - set(PARTS):
         sys.exit(f"unknown part {unknown.pop()!r}; there are {', '.join(PARTS)}")
     used = jax.devices()
     print(
@@ -32,9 +41,18 @@ def main(parts: list[str]) -> None:
     )
     for part in parts or PARTS:
         print(f"\n{part}", flush=True)
-        for label, value in importlib.import_module(f"benchmarks.{part}").figures().items():
-            shown = f"{value:.4g}" if isinstance(value, float) else json.dumps(value)
-            print(f"  {label:<72} {shown}", flush=True)
+        print(f"  ({timed(lambda part=part: _show(part))[0]:.0f} s for this part)")
+
+
+def _show(part: str) -> None:
+    name, _, chosen = part.partition(":")
+    module = importlib.import_module(f"benchmarks.{name}")
+    if chosen and not inspect.signature(module.figures).parameters:
+        sys.exit(f"the part {name!r} cannot be narrowed")
+    for figures in module.figures(*filter(None, chosen.split(","))):
+        for label, value in figures.items():
+            shown = f"{value:.4g}" if isinstance(value, float) else value
+            print(f"  {label:<80} {shown}", flush=True)
 
 
 main(sys.argv[1:])

@@ -10,7 +10,8 @@ import numpy as np
 import openturns as ot
 
 import reliab
-from benchmarks.common import CONFIGS, seconds
+from benchmarks.clock import seconds
+from benchmarks.common import CONFIGS, Figures
 from benchmarks.usage import usage
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Joint
@@ -26,7 +27,7 @@ _LIMIT_STATE = (
 )
 
 
-def figures() -> dict[str, float]:
+def figures() -> Figures:
     """The whole command for 810 and for 10 044 situations, and one pass of FORM on the 810.
 
     The command starts with an empty cache. It assesses, optimises and checks by sampling.
@@ -38,8 +39,8 @@ def figures() -> dict[str, float]:
     # One search from the origin is what OpenTURNS does.
     own, peer = form.with_starts(cases, 1).beta, _openturns(columns)
     own_time = seconds(lambda: form.with_starts(cases, 1))
-    peer_time = seconds(lambda: _openturns(columns), repeats=1)
-    return {
+    peer_time = seconds(lambda: _openturns(columns))
+    yield {
         **{f"810 situations: {label}": value for label, value in few.items()},
         **{f"10 044 situations: {label}": value for label, value in many.items()},
         "FORM on the 810 by reliab, seconds once compiled": own_time,

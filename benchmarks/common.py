@@ -1,20 +1,27 @@
-"""The benchmark problem, for reliab and for its peers, and how things are timed."""
+"""The benchmark problem, and how a study of it is timed."""
 
+import itertools
 import statistics
-import time
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import openturns as ot
+import xarray as xr
 
 import reliab
+from benchmarks.clock import marginal_rate, repeated, timed
 from reliab.results.summary import summary
+from reliab.study.source import read
+
+# A part yields its figures by label, in groups, as soon as it has measured them.
+Figures = Iterator[Mapping[str, float | str]]
 
 CONFIGS = Path(__file__).parents[1] / "configs"
 BENCHMARK = CONFIGS / "benchmark.yaml"
+RARE = 1.5  # The resistance times this gives Pf = 1.4e-7.
 
 # Family, mean and standard deviation, as in benchmark.yaml.
 VARIABLES = {
@@ -36,37 +43,60 @@ def margin(x: dict[str, Any], k: float = 1.0) -> Any:
     return k * resistance - x["theta_E"] * (x["G"] + x["Q"])
 
 
-def openturns_event(k: float = 1.0, size: str = "min(1 + sqrt(200/d), 2)") -> Any:
-    families = {
-        "normal": ot.Normal,
-        "lognormal": lambda m, s: ot.LogNormalMuSigma(m, s).getDistribution(),
-        "gumbel": lambda m, s: ot.GumbelMuSigma(m, s).getDistribution(),
+def rare(**keys: Any) -> dict[str, Any]:
+    """Return the benchmark with the resistance times k = 1.5, and these keys in its analysis."""
+    study = read(BENCHMARK).data
+    study["variables"]["k"] = RARE
+    limit_state = {"kind": "reliability", "limit_state": "k * VR - theta_E * (G + Q)"}
+    return study | {"analyses": {"uls": keys if "kind" in keys else limit_state | keys}}
+
+
+def chosen(names: Collection[str], known: Collection[str]) -> Collection[str]:
+    """Return the names to which a part was narrowed, or else all that it knows."""
+    if unknown := set(names) - set(known):
+        sys.exit(f"unknown name {unknown.pop()!r}; there are {', '.join(known)}")
+    return names or known
+
+
+def analysis(study: Any, **settings: Any) -> dict[str, Any]:
+    """Return the summary of the analysis `uls`."""
+    return _summary(_run(study, **settings))
+
+
+def rate(study: Any, **settings: Any) -> float:
+    """Return million evaluations a second, with `samples` as long as the measurement needs."""
+
+    def run(samples: int) -> float:
+        return np.sum(analysis(study, **settings, **{"uls.samples": samples})["evaluations"])
+
+    return marginal_rate(run)
+
+
+def once_compiled(label: str, study: Any) -> tuple[dict[str, float], list[dict[str, Any]]]:
+    """Return the times of the first call and of later ones, and the later ones' summaries.
+
+    Each call has another seed, so that it can reuse nothing but compiled code.
+    """
+    seeds = itertools.count(1)
+    first, _ = timed(lambda: _run(study, seed=next(seeds)))
+    later, results = repeated(lambda: _run(study, seed=next(seeds)))
+    summaries = [_summary(each) for each in results]
+    figures = {
+        f"{label}: the first call, seconds": first,
+        f"{label}: a later call, seconds": later,
+        f"{label}: its analysis alone, seconds": statistics.median(s["seconds"] for s in summaries),
     }
-    joint = ot.JointDistribution([families[f](m, s) for f, m, s in VARIABLES.values()])
-    resistance = f"theta_R * 0.18 * {size} * (100*As/(bw*d)*fc)^(1/3) * bw * d"
-    g = ot.SymbolicFunction(list(VARIABLES), [f"{k} * {resistance} - theta_E * (G + Q)"])
-    return ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(joint)), ot.Less(), 0.0)
+    return figures, summaries
 
 
-def analysis(study: Any, name: str, **settings: Any) -> dict[str, Any]:
-    """One analysis's summary, through the ordinary study path and with nothing cached."""
+def _run(study: Any, **settings: Any) -> xr.DataTree:
+    """Run a study by the ordinary path, but never take its results from the cache."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        return summary(reliab.run(study, set=settings, cache=False))["analyses"][name]
+        return reliab.run(study, set=settings, cache=False)
 
 
-def rate(study: Any, name: str, **settings: Any) -> float:
-    """Million evaluations a second without compilation: the median of three runs."""
-    runs = [analysis(study, name, **settings) for _ in range(3)]
-    return statistics.median(np.sum(r["evaluations"]) / r["seconds"] / 1e6 for r in runs)
-
-
-def seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The median wall time."""
-
-    def once() -> float:
-        began = time.perf_counter()
-        work()
-        return time.perf_counter() - began
-
-    return statistics.median(once() for _ in range(repeats))
+def _summary(results: xr.DataTree) -> dict[str, Any]:
+    entry = summary(results)["analyses"]["uls"]
+    assert not entry.get("cached")
+    return entry

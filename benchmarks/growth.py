@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import Figures
 from benchmarks.usage import usage
 
 
@@ -40,7 +41,7 @@ def cost(study: dict[str, Any], folder: Path) -> dict[str, float]:
     return usage("run", folder / "study.yaml", "--out", folder / "out")
 
 
-def figures() -> dict[str, float]:
+def figures() -> Figures:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         studies = {
@@ -49,8 +50,5 @@ def figures() -> dict[str, float]:
             "1000 independent variables, auto": many_variables(1000, False),
             "40 000 tests in 3000 series": many_tests(40_000, 3000, folder),
         }
-        return {
-            f"{label}: {unit}": value
-            for label, study in studies.items()
-            for unit, value in cost(study, folder).items()
-        }
+        for label, study in studies.items():
+            yield {f"{label}: {unit}": value for unit, value in cost(study, folder).items()}

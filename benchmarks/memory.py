@@ -2,14 +2,14 @@
 
 import tempfile
 
-from benchmarks.common import BENCHMARK
+from benchmarks.common import BENCHMARK, Figures
 from benchmarks.usage import usage
 
 
-def figures() -> dict[str, float]:
+def figures() -> Figures:
     with tempfile.TemporaryDirectory() as out:
         run = "run", BENCHMARK, "--out", out, "--set"
-        return {
+        yield {
             f"megabytes for {n} samples": usage(*run, f"uls.samples={n}")["megabytes"]
             for n in ("1e7", "1e9", "1e10")
         }

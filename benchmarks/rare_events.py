@@ -1,64 +1,51 @@
-"""FORM over a sweep beside OpenTURNS and Pystra, and a probability near 10⁻⁷."""
+"""The time to a given CoV at Pf = 1.4e-7, beside OpenTURNS's FORM and importance sampling."""
 
-import numpy as np
-import openturns as ot
-import pystra
+import statistics
 
-from benchmarks.common import BENCHMARK, VARIABLES, analysis, margin, openturns_event, seconds
-from reliab.study.source import read
+from benchmarks import openturns_peer as peer
+from benchmarks.clock import repeated
+from benchmarks.common import Figures, chosen, once_compiled, rare
 
-_PROBLEMS = 10_000
-_FOR_PEERS = slice(None, None, 100)
+# Each CoV, with how many times faster reliab should be.
+_TARGETS = {"1%": (0.01, 4), "0.1%": (0.001, 15)}
+_SWEEP = {"k": {"start": 1.0, "stop": 1.5, "count": 100}}
+_WITHOUT_PEER = {
+    "fractiles": ("two tail fractiles", {"kind": "fractiles", "of": "VR", "p": [1e-7, 1e-5]}),
+    "sweep": ("a sweep of 100 to a CoV of 1%", {"target_cov": 0.01, "sweep": _SWEEP}),
+}
+_MOST_SAMPLES = 10**8
+_SMALLEST_TRIAL_COV = (
+    0.005  # It needs several of the largest blocks, so a smaller one tells no more.
+)
 
 
-def figures() -> dict[str, float]:
-    study = read(BENCHMARK).data
-    study["variables"]["k"] = 1.0
-    uls = {"kind": "reliability", "limit_state": "k * VR - theta_E * (G + Q)"}
-    sweep = {"k": {"start": 0.7, "stop": 1.5, "count": _PROBLEMS}}
-    ours = analysis(study, "uls", uls=uls | {"method": "form", "sweep": sweep})
-    compiled, whole = ours["seconds"], ours["seconds"] + ours["compile_seconds"]
-    found = {
-        f"{_PROBLEMS} FORM problems, seconds once compiled": compiled,
-        f"{_PROBLEMS} FORM problems, seconds with compilation": whole,
+def figures(*names: str) -> Figures:
+    for name in chosen(names, [*_TARGETS, *_WITHOUT_PEER]):
+        if name in _TARGETS:
+            yield from _to_cov(f"CoV {name}", *_TARGETS[name])
+        else:
+            label, keys = _WITHOUT_PEER[name]
+            yield once_compiled(f"{label}, auto", rare(**keys))[0]
+
+
+def _to_cov(label: str, cov: float, target: int) -> Figures:
+    times, ours = once_compiled(f"{label}, auto", rare(target_cov=cov))
+    assert all(each["converged"] and each["cov"] <= cov for each in ours)
+    yield times
+
+    def trial(samples: int, block: int) -> peer.Run:
+        return peer.importance(samples, block, max(cov, _SMALLEST_TRIAL_COV))
+
+    with peer.fastest(trial, _MOST_SAMPLES) as (block, setup):
+        elapsed, theirs = repeated(lambda: peer.importance(_MOST_SAMPLES, block, cov))
+    _, whole, alone = times.values()
+    yield {
+        f"{label}, OpenTURNS is fastest with": setup,
+        f"{label}, OpenTURNS: seconds": elapsed,
+        f"{label}, times faster: the whole call (target: {target})": elapsed / whole,
+        f"{label}, times faster: the analysis alone": elapsed / alone,
+        f"{label}, reliab: Pf": statistics.mean(each["pf"] for each in ours),
+        f"{label}, OpenTURNS: Pf": statistics.mean(run.value for run in theirs),
+        f"{label}, reliab: evaluations": statistics.median(each["evaluations"] for each in ours),
+        f"{label}, OpenTURNS: evaluations": statistics.median(run.evaluations for run in theirs),
     }
-    factors, expected = np.linspace(0.7, 1.5, _PROBLEMS)[_FOR_PEERS], ours["beta"][_FOR_PEERS]
-    for name, solve in (("OpenTURNS", _openturns), ("Pystra", _pystra)):
-        each = seconds(lambda solve=solve: [solve(k) for k in factors]) / len(factors)
-        gap = max(abs(solve(k) - beta) for k, beta in zip(factors, expected, strict=True))
-        found |= {
-            f"{name}, milliseconds a problem, on every hundredth": 1e3 * each,
-            f"reliab / {name}, once compiled": each * _PROBLEMS / compiled,
-            f"reliab / {name}, with compilation": each * _PROBLEMS / whole,
-            f"largest difference in β from {name}": gap,
-        }
-    rare = analysis(study, "uls", k=1.5, uls=uls | {"target_cov": 0.01})
-    return found | {
-        "a rare event by method: auto: Pf": rare["pf"],
-        "its CoV": rare["cov"],
-        "its seconds once compiled": rare["seconds"],
-        "its seconds of compilation": rare["compile_seconds"],
-    }
-
-
-def _openturns(k: float) -> float:
-    solver = ot.AbdoRackwitz()
-    solver.setStartingPoint([mean for _, mean, _ in VARIABLES.values()])
-    # Without the cap, which never acts here, OpenTURNS can use an analytic gradient.
-    algorithm = ot.FORM(solver, openturns_event(k, size="(1 + sqrt(200/d))"))
-    algorithm.run()
-    return algorithm.getResult().getHasoferReliabilityIndex()
-
-
-def _pystra(k: float) -> float:
-    families = {"normal": pystra.Normal, "lognormal": pystra.Lognormal, "gumbel": pystra.Gumbel}
-    model = pystra.StochasticModel()
-    renamed = hasattr(pystra, "FORM")  # in Pystra 2, which Python 3.11 cannot install
-    for name, (family, mean, std) in VARIABLES.items():
-        (model.add_variable if renamed else model.addVariable)(families[family](name, mean, std))
-    limit_state = pystra.LimitState(lambda **x: margin(x, k))
-    if renamed:
-        return float(pystra.FORM(model, limit_state).run().beta)
-    form = pystra.Form(model, limit_state)
-    form.run()
-    return float(form.getBeta())

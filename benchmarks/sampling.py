@@ -4,10 +4,11 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-import openturns as ot
 from jax import lax
 
-from benchmarks.common import BENCHMARK, VARIABLES, analysis, margin, openturns_event, rate, seconds
+from benchmarks import openturns_peer as peer
+from benchmarks.clock import marginal_rate, seconds
+from benchmarks.common import BENCHMARK, VARIABLES, Figures, analysis, margin, rate
 from reliab.execution import devices
 from reliab.execution.kernel import Kernel
 from reliab.numerics import in_float64
@@ -16,36 +17,32 @@ from reliab.probability import streams
 _WORDS = 4.5  # for a sample: half for each of seven normal numbers, and one for the Gumbel
 
 
-def figures() -> dict[str, float]:
-    found: dict[str, float] = {}
-    peer = 5 / seconds(lambda: found.update(OpenTURNS=_openturns(100)))
-    plain = 2**24 / 1e6 / seconds(lambda: found.update(NumPy=_numpy(1024)))
-    double, single = (rate(BENCHMARK, "uls", precision=each) for each in ("float64", "float32"))
+def figures() -> Figures:
+    fixed = marginal_rate(lambda samples: peer.crude(samples, 50_000).evaluations, 50_000)
+    with peer.fastest(peer.crude, 200_000) as (block, setup):
+        tuned = marginal_rate(lambda samples: peer.crude(samples, block).evaluations, block)
+        peer_pf = peer.crude(2_000_000, block).value
+    plain = 2**24 / 1e6 / seconds(lambda: _numpy(1024))
+    double, single = (rate(BENCHMARK, precision=each) for each in ("float64", "float32"))
     bits = _bits()
-    return {
-        "OpenTURNS, million samples a second": peer,
+    yield {
+        "OpenTURNS is fastest with": setup,
+        "OpenTURNS at its fastest, million samples a second": tuned,
+        "OpenTURNS with blocks of 50 000 and its default threads": fixed,
         "NumPy on one core, million samples a second": plain,
         "reliab in float64, million samples a second": double,
         "reliab in float32, million samples a second": single,
-        "float64 / OpenTURNS": double / peer,
-        "float32 / OpenTURNS": single / peer,
+        "float64 / OpenTURNS at its fastest": double / tuned,
+        "float32 / OpenTURNS at its fastest": single / tuned,
+        "float64 / OpenTURNS with blocks of 50 000 (target: 30 or more)": double / fixed,
         "float64 / NumPy": double / plain,
         "the random bits alone, million samples a second": bits,
         "float64 / the bits alone": double / bits,
         "float32 / the bits alone": single / bits,
-        **{f"Pf from {name}": pf for name, pf in found.items()},
-        "Pf from reliab": analysis(BENCHMARK, "uls")["pf"],
+        "Pf from OpenTURNS": peer_pf,
+        "Pf from NumPy": _numpy(1024),
+        "Pf from reliab": analysis(BENCHMARK)["pf"],
     }
-
-
-def _openturns(blocks: int) -> float:
-    algorithm = ot.ProbabilitySimulationAlgorithm(openturns_event(), ot.MonteCarloExperiment())
-    algorithm.setBlockSize(50_000)
-    algorithm.setMaximumOuterSampling(blocks)
-    algorithm.setMaximumCoefficientOfVariation(0.0)
-    algorithm.run()
-    assert algorithm.getResult().getOuterSampling() == blocks
-    return algorithm.getResult().getProbabilityEstimate()
 
 
 def _numpy(chunks: int, size: int = 16_384) -> float:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import nbclient
 import nbformat
 
-from benchmarks.common import BENCHMARK
+from benchmarks.common import BENCHMARK, Figures
 
 _SAMPLES = 4e8
 _CELL = f"""
@@ -23,10 +23,11 @@ print(results["uls"].attrs["seconds"])
 """
 
 
-def figures() -> dict[str, float | str]:
+def figures() -> Figures:
     if not hasattr(os, "sched_setaffinity") or len(os.sched_getaffinity(0)) < 2:
-        return {"skipped": "this needs Linux and two cores"}
-    return {
+        yield {"skipped": "this needs Linux and two cores"}
+        return
+    yield {
         f"two cores / one, from {name}": statistics.median(_on(1, run) / _on(2, run) for _ in "abc")
         for name, run in (("the command", _command), ("a notebook", _notebook))
     }

@@ -1,16 +1,56 @@
-"""The sampling rate of every model that solves an equation, at its example."""
+"""The sampling rate of every model that solves an equation, and of MCFT at an earlier commit."""
 
 import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
 
 import jax
 
-from benchmarks.common import analysis
+from benchmarks import earlier
+from benchmarks.common import Figures, chosen, rate
 from reliab.models.registry import MODELS, Model
 
+_MCFT = ("collins_table_shear", "collins_shear")
+_TARGET = 3
+# This is how the earlier commit is timed. It needs its cache, or it would compile in every call.
+_EARLIER_RATE = """
+import json, sys, warnings, reliab
+from benchmarks.clock import marginal_rate
+warnings.simplefilter("ignore")
+study = json.loads(sys.argv[1])
+run = lambda n: float(reliab.run(study, set={"uls.samples": n})["uls"]["evaluations"].sum())
+print(marginal_rate(run))
+"""
 
-def figures() -> dict[str, float]:
-    solved = [model for model in MODELS.values() if _has_loop(model)]
-    return {f"{model.name}, thousand samples a second": _rate(model) / 1e3 for model in solved}
+
+def figures(*names: str) -> Figures:
+    with earlier.checkout() as old:
+        for name in chosen(names, MODELS):
+            if not (names or name in _MCFT or _has_loop(MODELS[name])):
+                continue
+            study = _study(MODELS[name])
+            now = rate(study)
+            yield {f"{name}, million samples a second": now}
+            if name in _MCFT and old is None:
+                yield {f"{name} at {earlier.COMMIT}: skipped": earlier.MISSING}
+            elif name in _MCFT:
+                before = _earlier_rate(study, old)
+                yield {
+                    f"{name} at {earlier.COMMIT}, million samples a second": before,
+                    f"{name}, now / then (target: {_TARGET})": now / before,
+                }
+
+
+def _earlier_rate(study: dict[str, Any], old: Path) -> float:
+    """The working folder comes first on Python's path, so that is the reliab that is imported."""
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"RELIAB_CACHE": cache, "PYTHONPATH": str(earlier.ROOT)}
+        command = [sys.executable, "-c", _EARLIER_RATE, json.dumps(study)]
+        return float(subprocess.check_output(command, cwd=old, env=environment))
 
 
 def _numbers(model: Model) -> dict[str, float]:
@@ -22,13 +62,12 @@ def _has_loop(model: Model) -> bool:
     return " while[" in text or " scan[" in text
 
 
-def _rate(model: Model) -> float:
+def _study(model: Model) -> dict[str, Any]:
     """Every number of the example is random, so that nothing is computed only once."""
     scattered = {
         n: {"dist": "normal", "mean": v, "cov": 0.02} for n, v in _numbers(model).items() if v
     }
     fixed = [f"{n}={json.dumps(v)}" for n, v in model.example.items() if n not in scattered]
     call = f"{model.name}({', '.join([*scattered, *fixed])})"
-    crude = {"kind": "reliability", "limit_state": call, "method": "monte-carlo", "samples": 2**18}
-    found = analysis({"variables": scattered, "analyses": {"a": crude}}, "a")
-    return found["evaluations"] / found["seconds"]
+    crude = {"kind": "reliability", "limit_state": call, "method": "monte-carlo"}
+    return {"variables": scattered, "analyses": {"uls": crude}}
