@@ -1,5 +1,6 @@
 """The `reliab` command. Each subcommand imports what it needs, so that `--help` is quick."""
 
+import atexit
 import gc
 import os
 import sys
@@ -10,10 +11,11 @@ from typing import Annotated
 import typer
 
 from reliab.cli.output import prepare_streams, say, warn
+from reliab.cli.progress import progress_line
 from reliab.errors import InputError
 from reliab.version import __version__
 
-_EXIT_SYSTEM_ERROR, _EXIT_BAD_INPUT, _EXIT_NOT_TRUSTED = 1, 2, 3
+_EXIT_SYSTEM_ERROR, _EXIT_BAD_INPUT, _EXIT_NOT_TRUSTED, _EXIT_INTERRUPTED = 1, 2, 3, 130
 _MOST_ERRORS = 100  # more would only push the first ones off the screen
 # Importing and tracing make many objects and little garbage, so frequent collection wastes time.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -84,27 +86,37 @@ def run(
     rank: Annotated[int | None, typer.Option(min=0, help="and this one's number, from 0.")] = None,
 ) -> None:
     """Run a study, print its results and write them to a folder."""
-    from reliab.cli import studies
+    is_jax_unused = not distributed and "jax" not in sys.modules
+    with progress_line("starting"):
+        from reliab.cli import studies
 
     with studies.joined(distributed, coordinator, processes, rank):
-        studies.load_models(models or [])
-        # These are imported only after joining, which must come before JAX looks for devices.
-        from reliab.cli import running
-        from reliab.runner.run import RunOptions
+        with progress_line("starting"):
+            # These come only after joining, which must be done before JAX looks for devices.
+            from reliab.cli import running
+            from reliab.cli.drawing_process import drawing_process
+            from reliab.runner.run import RunOptions
 
-        out = out or Path("results", study.stem)
-        options = RunOptions(out, settings or [], device, resume, not no_cache)
-        trusted = running.run(study, options, as_json)
+        with drawing_process() if is_jax_unused else nullcontext() as start_report:
+            if models:
+                with progress_line("loading the models"):
+                    studies.load_models(models)
+            out = out or Path("results", study.stem)
+            options = RunOptions(out, settings or [], device, resume, not no_cache)
+            trusted = running.run(study, options, as_json, start_report)
     raise typer.Exit(0 if trusted else _EXIT_NOT_TRUSTED)
 
 
 @app.command()
 def check(study: StudyFile, settings: Settings = None, models: ModelFiles = None) -> None:
     """Validate a study, and show how its tables are read."""
-    from reliab.cli import studies
+    with progress_line("checking the study"):
+        from reliab.cli import studies
+        from reliab.runner.loading import load_study
 
-    studies.load_models(models or [])
-    studies.check(study, settings or [])
+        studies.load_models(models or [])
+        checked = load_study(study, settings or [])
+    studies.describe(study, checked)
 
 
 @app.command()
@@ -144,13 +156,14 @@ def evaluate(expression: str, models: ModelFiles = None) -> None:
 @app.command()
 def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's results.")]) -> None:
     """Draw report.html again from stored results."""
-    from reliab.execution import files, lock
-    from reliab.report.page import page
-    from reliab.results import store
-
     path = (folder if folder.is_dir() else folder.parent) / "report.html"
-    with lock.locked(path.parent) if folder.exists() else nullcontext():
-        files.write_atomically(path, page(store.load(folder)).encode())
+    with progress_line("drawing the report"):
+        from reliab.execution import files, lock
+        from reliab.report.page import page
+        from reliab.results import store
+
+        with lock.locked(path.parent) if folder.exists() else nullcontext():
+            files.write_atomically(path, page(store.load(folder)).encode())
     say(str(path))
 
 
@@ -167,6 +180,7 @@ def schema() -> None:
 def main() -> None:
     """Run the command, and turn errors into messages and an exit status."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Python would search all those objects several times as it ends
     prepare_streams()
     try:
         app(prog_name="reliab")
@@ -178,3 +192,8 @@ def main() -> None:
         where = f"{os.fspath(error.filename)}: " if error.filename else ""
         warn(f"error: {where}{error.strerror or error}")
         sys.exit(_EXIT_SYSTEM_ERROR)
+    except ImportError as error:
+        # A compiled library that Ctrl-C interrupts while it loads reports that it is broken.
+        if not isinstance(error.__cause__ or error.__context__, KeyboardInterrupt):
+            raise
+        sys.exit(_EXIT_INTERRUPTED)

@@ -2,14 +2,10 @@
 
 import codecs
 import sys
-import time
 import unicodedata
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 
 from reliab.characters import printable
 
-_LOG_INTERVAL = 10  # seconds between lines of progress, when nobody is watching a terminal
 _SIGNS = {"≤": "<=", "≥": ">=", "−": "-", "∞": "inf", "√": "sqrt ", "→": "->", "±": "+-", "·": "*"}
 
 
@@ -41,46 +37,3 @@ def say(text: str) -> None:
 def warn(text: str) -> None:
     """Print to standard error."""
     print(printable(text), file=sys.stderr, flush=True)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, float, float | None], None]]:
-    """Give a function that shows progress: as a bar on a terminal, and otherwise as lines."""
-    if not sys.stderr.isatty():
-        yield _progress_lines()
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.SpinnerColumn(),
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
-    ) as bar:
-        task = bar.add_task("", total=None)
-
-        def show(name: str, done: float, total: float | None) -> None:
-            nonlocal task
-            if total is None or bar.tasks[0].finished:
-                bar.remove_task(task)
-                task = bar.add_task(name, total=None)
-            bar.update(task, completed=done, total=total)
-
-        yield show
-
-
-def _progress_lines() -> Callable[[str, float, float | None], None]:
-    last = time.monotonic()
-
-    def show(name: str, done: float, total: float | None) -> None:
-        nonlocal last
-        if total and time.monotonic() - last > _LOG_INTERVAL:
-            last = time.monotonic()
-            warn(f"{name}: {100 * done / total:.0f} %")
-
-    return show

@@ -1,6 +1,5 @@
 """`reliab run`: print the warnings, progress and results of a run, and handle interruptions."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,15 +9,17 @@ from pathlib import Path
 import jax
 import xarray as xr
 
-from reliab.cli.output import progress_bar, say, warn
+from reliab.cli.output import say, warn
+from reliab.cli.progress import progress_line
 from reliab.cli.termination import on_sigterm
 from reliab.execution import cluster
 from reliab.execution.checkpoint import Checkpoint
+from reliab.execution.monitor import watching_compilation
 from reliab.report.text import text
 from reliab.results.summary import as_json, cached, summary, unconverged
 from reliab.results.warnings import read_warnings
 from reliab.runner.analyses import Progress
-from reliab.runner.run import RunObserver, RunOptions, run_study
+from reliab.runner.run import RunObserver, RunOptions, StartReport, run_study
 from reliab.runner.study import Study
 
 # How long a terminated run waits for its sampling loop to report. A judgement: it must leave time
@@ -27,12 +28,19 @@ _SAVE_TIMEOUT_SECONDS = 3.0
 # A terminated process of a cluster waits before it ends, because the first process needs the others
 # until it has saved. The first waits longest, because the others fail if it ends before them.
 _OTHERS_EXIT_SECONDS, _FIRST_EXIT_SECONDS = 1.0, 1.5
-_SHOW_CURSOR = "\x1b[?25h"
 
 
-def run(file: Path, options: RunOptions, print_json: bool) -> bool:
+def run(
+    file: Path, options: RunOptions, print_json: bool, start_report: StartReport | None
+) -> bool:
     """Run a study, and return whether every result can be trusted."""
-    results = run_study(file, options, _TerminalObserver(print_json))
+    observer = _TerminalObserver(print_json)
+    try:
+        results = run_study(file, options, observer, start_report)
+    except KeyboardInterrupt:
+        if observer.checkpoint:
+            warn(f"Interrupted. {observer.checkpoint.advice}")
+        raise
     untrusted = unconverged(results)
     if cluster.is_first():
         if options.out:
@@ -47,6 +55,15 @@ class _TerminalObserver(RunObserver):
 
     def __init__(self, print_json: bool) -> None:
         self._print_json = print_json
+        self.checkpoint: Checkpoint | None = None
+
+    @contextmanager
+    def stage(self, activity: str) -> Iterator[Progress | None]:
+        if not cluster.is_first():
+            yield None
+            return
+        with watching_compilation() as is_compiling, progress_line(activity, is_compiling) as show:
+            yield show
 
     def loaded(self, study: Study) -> None:
         if cluster.is_first():
@@ -58,14 +75,10 @@ class _TerminalObserver(RunObserver):
         self, checkpoint: Checkpoint | None, unlock: Callable[[], None]
     ) -> Iterator[Progress | None]:
         assert checkpoint, "the command always has a results folder"
-        is_first = cluster.is_first()
+        self.checkpoint, is_first = checkpoint, cluster.is_first()
         last_steps = partial(_save_before_exit, checkpoint, unlock, is_first, jax.process_count())
-        try:
-            with on_sigterm(last_steps), progress_bar() as show:
-                yield show if is_first else None
-        except KeyboardInterrupt:
-            warn(f"Interrupted. {checkpoint.advice}")
-            raise
+        with on_sigterm(last_steps), self.stage("") as show:
+            yield show
 
     def computed(self, results: xr.DataTree) -> None:
         if not cluster.is_first():
@@ -85,8 +98,6 @@ def _save_before_exit(
 ) -> None:
     checkpoint.save_now(_SAVE_TIMEOUT_SECONDS)
     if is_first:
-        if sys.stderr.isatty():
-            print(_SHOW_CURSOR, file=sys.stderr)  # the progress bar hides it
         warn(f"Terminated. {checkpoint.advice}")
     unlock()
     if processes > 1:

@@ -8,10 +8,15 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reliab.cli.output import say, warn
+from reliab.cli.progress import progress_line
 from reliab.errors import Fault, InputError
 from reliab.numerics import in_float64
+
+if TYPE_CHECKING:
+    from reliab.runner.study import Study
 
 
 def load_models(files: list[Path]) -> None:
@@ -53,7 +58,8 @@ def joined(
     # JAX's Gloo library prints to the standard output, which must hold nothing but results.
     sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors=sys.stdout.errors)
     os.dup2(2, 1)
-    cluster.join(coordinator, processes, rank)
+    with progress_line("waiting for the other processes"):
+        cluster.join(coordinator, processes, rank)
     try:
         yield
     except (Exception, KeyboardInterrupt) as error:
@@ -64,12 +70,10 @@ def joined(
 
 
 @in_float64
-def check(file: Path, overrides: list[str]) -> None:
-    """Check a study, and print its analyses and how its tables are read."""
+def describe(file: Path, study: "Study") -> None:
+    """Print the analyses of a checked study, how its tables are read, and its warnings."""
     from reliab.report.layout import columns
-    from reliab.runner.loading import load_study
 
-    study = load_study(file, overrides)
     for name, context in study.contexts.items():
         analysis = study.analyses[name]
         points = f", {len(context.grid):,} points" if analysis.sweep else ""

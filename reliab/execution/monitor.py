@@ -1,10 +1,13 @@
 """Let numerical code report progress and save its state, without knowing where either goes."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
+import jax
 import numpy as np
+
+_COMPILE_EVENTS = "/jax/core/compile/"
 
 State = Mapping[str, np.ndarray]
 """All that a sampling loop needs in order to go on, such as its counts."""
@@ -40,3 +43,25 @@ def watching(monitor: Monitor) -> Iterator[None]:
         yield
     finally:
         _CURRENT.reset(token)
+
+
+@contextmanager
+def watching_compilation() -> Iterator[Callable[[], bool]]:
+    """Yield a function that tells whether JAX is tracing or compiling now, in any thread."""
+    unfinished: list[str] = []
+
+    def begin(event: str, value: float, **_: str | int) -> None:
+        if event.startswith(_COMPILE_EVENTS):
+            unfinished.append(event)
+
+    def end(event: str, duration_secs: float, **_: str | int) -> None:
+        with suppress(ValueError):  # it is another sort of event, or began before the block
+            unfinished.remove(event)
+
+    jax.monitoring.register_scalar_listener(begin)
+    jax.monitoring.register_event_duration_secs_listener(end)
+    try:
+        yield lambda: bool(unfinished)
+    finally:
+        jax.monitoring.unregister_scalar_listener(begin)
+        jax.monitoring.unregister_event_duration_listener(end)

@@ -10,8 +10,8 @@ import xarray as xr
 
 from reliab.characters import printable
 from reliab.report import inputs
-from reliab.report.figures import as_svg
 from reliab.report.layout import error_note
+from reliab.report.section_figures import cached_figures, drawn_figures
 from reliab.report.tables import ReportTable
 from reliab.report.views import view_of
 from reliab.results.summary import attributes
@@ -43,8 +43,9 @@ class _Section:
     figures: list[tuple[str, str]] = field(default_factory=list)
 
 
-def page(results: xr.DataTree) -> str:
-    """Return the HTML of the report."""
+def page(results: xr.DataTree, use_cache: bool = False) -> str:
+    """Return the HTML of the report. With `use_cache`, an unchanged result is not drawn again."""
+    figures_of = cached_figures if use_cache else drawn_figures
     groups = results.children
     sections = [_section(name, group) for name, group in groups.items()]
     panels = 0
@@ -52,7 +53,9 @@ def page(results: xr.DataTree) -> str:
         most_figures = None
         if panels >= _PANELS_IN_ALL:
             most_figures = 1 if index < _ANALYSES_WITH_FIGURES else 0
-        panels += _add_figures(section, group, str(index), most_figures)
+        drawn = figures_of(group, str(index), most_figures)
+        section.figures, section.remarks = drawn.figures, [*section.remarks, *drawn.remarks]
+        panels += drawn.panels
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -89,18 +92,3 @@ def _section(name: str, group: xr.DataTree) -> _Section:
     except Exception as error:  # a fault here must not cost the run its results
         section.warnings.append(error_note(error))
     return section
-
-
-def _add_figures(section: _Section, group: xr.DataTree, salt: str, most: int | None) -> int:
-    """Add the figures to the section, and return how many panels they have."""
-    panels = 0
-    try:
-        figures = view_of(group).figures()
-        for index, figure in enumerate(figures[:most]):
-            section.figures.append((figure.caption, as_svg(figure, f"{salt}.{index}")))
-            panels += len(figure.panels)
-        if len(section.figures) < len(figures):
-            section.remarks.append("Further figures are left out for space: see reliab.plots.")
-    except Exception as error:  # a fault here must not cost the run its results
-        section.remarks.append(f"A figure is missing. {error_note(error)}")
-    return panels

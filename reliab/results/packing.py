@@ -7,6 +7,7 @@ no code. It is for one version of reliab only.
 import io
 import json
 from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,11 +17,12 @@ def packed(group: xr.DataTree) -> bytes:
     """Return a line of JSON, followed by the arrays in order. Equal groups give equal bytes."""
     arrays = io.BytesIO()
 
-    def set_aside(value: np.ndarray | np.generic) -> dict[str, object]:
-        if value.dtype == object:  # xarray holds text in this way
-            return {"texts": value.tolist()}
-        np.save(arrays, value, allow_pickle=False)
-        return {"is_scalar": isinstance(value, np.generic)}
+    def set_aside(value: object) -> dict[str, object]:
+        array = np.asarray(value)
+        if array.dtype.kind in "OT":  # text of any length, which NumPy would pickle
+            return {"texts": array.ravel().tolist(), "shape": array.shape, "kind": array.dtype.kind}
+        np.save(arrays, array, allow_pickle=False)
+        return {"is_scalar": np.isscalar(value)}
 
     def variables(named: Mapping[Hashable, xr.Variable]) -> list[object]:
         return [[name, v.dims, v.values, list(v.attrs.items())] for name, v in named.items()]
@@ -37,9 +39,9 @@ def unpacked(raw: bytes) -> xr.DataTree:
     """Return the group that `packed` was given."""
     stream = io.BytesIO(raw)
 
-    def next_array(note: Mapping[str, object]) -> np.ndarray | np.generic:
+    def next_array(note: Mapping[str, Any]) -> np.ndarray | np.generic:
         if "texts" in note:
-            return np.array(note["texts"], object)
+            return np.array(note["texts"], note["kind"]).reshape(note["shape"])
         array = np.load(stream, allow_pickle=False)
         return array[()] if note["is_scalar"] else array
 

@@ -6,7 +6,7 @@ import json
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -43,8 +43,10 @@ def load(folder: str | Path) -> xr.DataTree:
     return results
 
 
-def save(results: xr.DataTree, folder: Path, report_page: str) -> None:
+def save(results: xr.DataTree, folder: Path, report_page: Callable[[], str]) -> None:
     """Write results.nc, summary.json, the report and the CSV files to a folder.
+
+    `report_page` is called last, as another process may still be drawing.
 
     Raises:
         OSError: With the file's name, and with what has become of the earlier results.
@@ -53,7 +55,7 @@ def save(results: xr.DataTree, folder: Path, report_page: str) -> None:
     contents: dict[str, bytes | pd.DataFrame] = {
         "results.nc": to_bytes(results),
         "summary.json": as_json(summary(results)).encode(),
-        "report.html": report_page.encode(),
+        "report.html": report_page().encode(),
         **tables,
     }
     _refuse_clashes(folder, contents)

@@ -1,8 +1,9 @@
 """Take a study from its file to its saved results. The command and `reliab.run` both do so here."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
@@ -16,6 +17,9 @@ from reliab.runner.record import assemble_results
 from reliab.runner.resources import locked_results_folder, on_device, open_checkpoint
 from reliab.runner.study import Study
 from reliab.study.source import StudyInput
+
+StartReport = Callable[[xr.DataTree, bool], Callable[[], str]]
+"""Given the results and whether to use the cache, it returns a function that waits for the page."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class RunOptions:
 class RunObserver:
     """It is told of each stage of a run. This one does nothing; the command's one prints."""
 
+    def stage(self, activity: str) -> AbstractContextManager[object]:
+        """Surround work before or after the analyses. `activity` says what it is."""
+        return nullcontext()
+
     def loaded(self, study: Study) -> None:
         """Receive the study once it has been read and checked."""
 
@@ -57,25 +65,34 @@ class RunObserver:
         """Receive the results before they are saved, which a full disk can prevent."""
 
 
-def run_study(source: StudyInput, options: RunOptions, observer: RunObserver) -> xr.DataTree:
+def run_study(
+    source: StudyInput,
+    options: RunOptions,
+    observer: RunObserver,
+    start_report: StartReport | None = None,
+) -> xr.DataTree:
     """Load a study, run its analyses, save the results and the report, and return the results."""
     out = options.out
     with locked_results_folder(out) as unlock:
         with on_device(options.device), cache.compiled_code(options.use_cache):
-            study = load_study(source, options.overrides)
+            with observer.stage("checking the study"):
+                study = load_study(source, options.overrides)
             observer.loaded(study)
-            checkpoint = open_checkpoint(study, out, options.resume) if out else None
+            with observer.stage("preparing the run"):
+                checkpoint = open_checkpoint(study, out, options.resume) if out else None
             with observer.computing(checkpoint, unlock) as progress:
                 groups = run_analyses(study, options.use_cache, checkpoint, progress)
             results = assemble_results(study, groups)
         observer.computed(results)
         if out and checkpoint and cluster.is_first():
-            store.save(results, out, _report_page(results))
+            with observer.stage("saving the results and drawing the report"):
+                page = (start_report or _start_report_here)(results, options.use_cache)
+                store.save(results, out, page)
             checkpoint.discard()
     return results
 
 
-def _report_page(results: xr.DataTree) -> str:
-    from reliab.report.page import page  # matplotlib is slow to import
+def _start_report_here(results: xr.DataTree, use_cache: bool) -> Callable[[], str]:
+    from reliab.report.page import page  # only a run that saves its results needs it
 
-    return page(results)
+    return partial(page, results, use_cache)

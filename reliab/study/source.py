@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,6 +16,8 @@ MAX_BYTES = 1_000_000  # far more than a study that is written by hand; tables h
 
 StudyInput = str | Path | Mapping[str, object]
 """The path of a study file, or a mapping with the same keys."""
+
+_parsed = lru_cache(maxsize=1)(read_yaml)  # a notebook runs one file many times, with other numbers
 
 Located = TypeVar("Located", bound=Fault)
 
@@ -70,10 +73,10 @@ def read(study: StudyInput) -> StudySource:
     path = Path(study)
     try:
         text = _read_text(path)
-        data, lines = read_yaml(text)
+        data, lines = _parsed(text)
     except InputError as error:
         raise InputError(replace(fault, file=str(path)) for fault in error.faults) from None
-    return StudySource(data, str(path), path.parent, text, lines)
+    return StudySource(plain_copy(data), str(path), path.parent, text, lines)
 
 
 def _read_text(path: Path) -> str:

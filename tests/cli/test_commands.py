@@ -123,3 +123,15 @@ def test_start_up_imports_only_what_it_needs():
         "print({'numpyro', 'arviz_stats', 'matplotlib', 'scipy.stats', 'pint'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+@pytest.mark.slow
+def test_the_demo_imports_no_sampler_and_from_the_cache_draws_nothing(tmp_path, own_cache):
+    # With JAX already imported, the command has no second process, and so draws the report itself.
+    script = "import atexit, sys, jax, reliab.cli;"
+    script += "slow = {'numpyro', 'arviz_stats', 'scipy.stats', 'scipy.optimize', 'matplotlib'};"
+    script += "atexit.register(lambda: print(slow & set(sys.modules))); reliab.cli.main()"
+    demo = "run", CONFIGS / "slender-beam.yaml", "--set", "uls.samples=1e7"
+    for imported in ("{'matplotlib'}", "set()"):
+        printed = subprocess.check_output([sys.executable, "-c", script, *demo], cwd=tmp_path)
+        assert printed.decode().splitlines()[-1] == imported

@@ -119,6 +119,21 @@ def test_two_processes_give_the_answer_of_one(cluster, tmp_path, study, one_proc
 
 
 @pytest.mark.slow
+def test_two_processes_follow_the_cache_of_the_first(cluster, tmp_path, study, own_cache):
+    def run(*options):
+        prefixes = [], ["env", f"RELIAB_CACHE={tmp_path / 'empty'}"]
+        first, second = cluster(study, "--json", *options, prefixes=prefixes)
+        outputs = first.communicate(timeout=400), second.communicate(timeout=60)
+        assert (first.returncode, second.returncode) == (0, 0), outputs
+        entries = json.loads(outputs[0][0])["analyses"]
+        return [name for name in entries if entries[name].pop("cached", False)], answers(entries)
+
+    (none, before), (reused, after) = run(), run("--set", "spread.samples=2e6")
+    assert (none, reused) == ([], ["crude", "form"]) and not (tmp_path / "empty").exists()
+    assert [name for name in before if before[name] != after[name]] == ["spread"]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("mpirun", MPIRUNS or [None])
 def test_under_open_mpi(start, tmp_path, study, one_process, mpirun):
     if not mpirun:

@@ -128,6 +128,23 @@ def test_a_fault_in_a_figure_is_told_and_spares_the_rest(stored, monkeypatch):
     assert "β is 4.000" in html and html.count("<svg") == 1
 
 
+def test_figures_are_drawn_again_only_for_other_values(stored, own_cache, monkeypatch):
+    def results(beta, **attrs):
+        (group := trees.reliability(beta, variables=2)).attrs |= attrs
+        return trees.alone(stored, group)
+
+    with monkeypatch.context() as broken:
+        broken.setattr(reliability, "alpha", lambda *_: 1 / 0)
+        assert "<svg" not in page(results(3.0), use_cache=True)
+    first = page(results(3.0), use_cache=True)
+    assert "<svg" in first and first == page(results(3.0))
+
+    monkeypatch.setattr(reliability, "alpha", lambda *_: 1 / 0)
+    assert page(results(3.0), use_cache=True) == first
+    assert "<svg" in page(results(3.0, seconds=0.0, cached=1), use_cache=True)
+    assert "<svg" not in page(results(3.1), use_cache=True) + page(results(3.0))
+
+
 MEASURE = """<script>
 const wide = [document.documentElement, ...document.querySelectorAll(".table")]
   .filter(each => each.scrollWidth > each.clientWidth + 1);

@@ -29,7 +29,7 @@ def results():
 
 
 def test_results_come_back_whole(results, tmp_path):
-    store.save(results, tmp_path / "out", PAGE)
+    store.save(results, tmp_path / "out", lambda: PAGE)
     loaded = reliab.load(tmp_path / "out")
     xr.testing.assert_equal(loaded, results)
     assert list(loaded.children) == ["uls", "pf"]
@@ -41,10 +41,10 @@ def test_results_come_back_whole(results, tmp_path):
 
 @pytest.mark.parametrize("foreign", [[], ["notes.txt"]])
 def test_a_run_replaces_its_own_files_and_no_others(results, tmp_path, foreign):
-    store.save(results, out := tmp_path / "out", PAGE)
+    store.save(results, out := tmp_path / "out", lambda: PAGE)
     for name in foreign:
         (out / name).write_text("mine")
-    store.save(results.drop_nodes("pf"), out, PAGE)
+    store.save(results.drop_nodes("pf"), out, lambda: PAGE)
     expected = ["report.html", "results.nc", "summary.json", "uls.csv", *foreign]
     assert sorted(contents(out)) == sorted(expected)
     assert os.listdir(tmp_path) == ["out"]
@@ -54,11 +54,11 @@ def test_a_full_disk_leaves_the_earlier_results(results, tmp_path, monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    store.save(results, out := tmp_path / "out", PAGE)
+    store.save(results, out := tmp_path / "out", lambda: PAGE)
     before = contents(out)
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(OSError, match="No space"):
-        store.save(results.drop_nodes("pf"), out, PAGE)
+        store.save(results.drop_nodes("pf"), out, lambda: PAGE)
     assert contents(out) == before and os.listdir(tmp_path) == ["out"]
 
 
@@ -77,12 +77,12 @@ def test_a_file_that_a_spreadsheet_holds_leaves_all_as_it_was(results, tmp_path,
             raise PermissionError(errno.EACCES, "Permission denied")
         return usual(source, target)
 
-    store.save(results, out := tmp_path / "out", PAGE)
+    store.save(results, out := tmp_path / "out", lambda: PAGE)
     before = contents(out)
     monkeypatch.setattr(replacement, "_exchange", lambda *_: False)  # as on Windows
     monkeypatch.setattr(Path, "replace", replace)
     with pytest.raises(OSError, match=r"open in another program.*unchanged.*pf\.csv"):
-        store.save(reliab.run(STUDY | {"seed": 5}), out, PAGE)
+        store.save(reliab.run(STUDY | {"seed": 5}), out, lambda: PAGE)
     assert contents(out) == before and os.listdir(tmp_path) == ["out"]
 
 
@@ -93,5 +93,5 @@ def test_saving_needs_nothing_that_windows_lacks(results, tmp_path, monkeypatch)
     monkeypatch.setattr(Path, "is_mount", missing)
     monkeypatch.setattr(replacement, "_exchange", lambda *_: False)
     for _ in range(2):
-        store.save(results, tmp_path / "out", PAGE)
+        store.save(results, tmp_path / "out", lambda: PAGE)
     assert list(reliab.load(tmp_path / "out").children) == ["uls", "pf"]

@@ -320,24 +320,31 @@ def test_a_warning_about_the_file_is_that_of_the_present_file(own_cache, tmp_pat
 
 
 def test_packing_keeps_a_group_as_it_is():
-    for group in reliab.load(ROOT / "tests/formats/1").children.values():
+    texts = {"none": (("a", "b"), np.empty((0, 2), object)), "any": ("b", np.array(["β", ""], "T"))}
+    odd = xr.DataTree(xr.Dataset(texts, attrs={"nan": np.nan, "n": np.int32(1), "x": np.ones(2)}))
+    for group in (odd, *reliab.load(ROOT / "tests/formats/1").children.values()):
         back = unpacked(packed(group))
         xr.testing.assert_identical(back, xr.DataTree.from_dict(group.to_dict(relative=True)))
         assert packed(back) == packed(group)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["slender-beam", "codecal", "proof-load"])
-def test_a_shipped_study_is_the_same_from_the_cache(own_cache, name):
+@pytest.mark.filterwarnings("ignore:.* cannot be trusted")
+def test_every_kind_is_the_same_from_the_cache_as_when_it_is_computed(own_cache):
     def without_times(results):
         entries = summary(results)["analyses"].values()
         times = ("seconds", "compile_seconds", "cached")
         return [{key: x for key, x in entry.items() if key not in times} for entry in entries]
 
-    first, again = (reliab.run(CONFIGS / f"{name}.yaml") for _ in range(2))
-    assert cached(again) == list(first.children)
-    xr.testing.assert_equal(again, first)
-    assert without_times(again) == without_times(first)
+    # Some analyses are reused from another study, and others are computed from reused ones.
+    study = copy.deepcopy(STUDY)
+    study["variables"] |= {"G": normal(3.2), "spare": 2, "other": normal(1)}
+    study["analyses"]["fractiles"]["p"] = 0.1
+    reliab.run(STUDY)
+    mixed, fresh = reliab.run(study), reliab.run(study, cache=False)
+    assert cached(mixed) == ["fit", "fit2", "rank", "sobol", "factor", "code"]
+    xr.testing.assert_equal(mixed, fresh)
+    assert without_times(mixed) == without_times(fresh)
 
 
 @pytest.mark.slow
