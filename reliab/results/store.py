@@ -17,6 +17,7 @@ from reliab.errors import Fault, InputError
 from reliab.execution.files import flush
 from reliab.execution.lock import hidden_path
 from reliab.results.csv_tables import flat_table, table_groups
+from reliab.results.netcdf import to_bytes
 from reliab.results.replacement import UNCHANGED, replace_files, saving_error
 from reliab.results.summary import FIXED_FILES, as_json, summary
 
@@ -66,11 +67,6 @@ def save(results: xr.DataTree, folder: Path, report_page: Callable[[], str]) -> 
         replace_files(staged, folder, list(contents), _earlier_files(folder))
     finally:
         shutil.rmtree(temporary, ignore_errors=True)
-
-
-def to_bytes(tree: xr.DataTree) -> bytes:
-    """Return a tree as netCDF. It is made in memory, as HDF5 does not recover from a full disk."""
-    return bytes(tree.to_netcdf(engine="h5netcdf"))
 
 
 def from_bytes(raw: bytes) -> xr.DataTree:
