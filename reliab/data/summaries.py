@@ -116,6 +116,9 @@ def _chances(
     if not stands_out and (above == own).all(axis=1).any():
         return  # a test that repeats another
     step = np.array([_last_digit(x) for x in own])
+    tolerance = _HALF_A_DIGIT * np.minimum(step, 1) + _RELATIVE_TOLERANCE * np.abs(own)
+    if not stands_out and not _is_near_a_sum_or_mean(own[1:], above[:, 1:], 2 * tolerance[1:]):
+        return  # this spares nearly every row of tests the slower search below
 
     def chance(agrees: np.ndarray, by_column: np.ndarray) -> np.ndarray:
         """Return the chance of the whole match, or 1 if there is none."""
@@ -128,7 +131,6 @@ def _chances(
         return np.where(fits, product * margin, 1.0)
 
     def agrees(statistic: np.ndarray) -> np.ndarray:
-        tolerance = _HALF_A_DIGIT * np.minimum(step, 1) + _RELATIVE_TOLERANCE * np.abs(own)
         return np.abs(own - statistic) <= tolerance
 
     def sum_or_mean(total: np.ndarray, count: np.ndarray, squares: np.ndarray) -> np.ndarray:
@@ -150,6 +152,13 @@ def _chances(
         if stands_out:
             for statistic, odds in _other_statistics(block, own, step):
                 yield float(chance(agrees(statistic), odds))
+
+
+def _is_near_a_sum_or_mean(own: _RowValues, above: _BlockValues, tolerance: _RowValues) -> bool:
+    """Return whether each number is near the sum or the mean of the same last rows above."""
+    total, count = np.nancumsum(above[::-1], axis=0), np.isfinite(above[::-1]).cumsum(axis=0)
+    distance = np.fmin(np.abs(total - own), np.abs(total / count - own))
+    return bool((distance <= tolerance).all(axis=1).any())
 
 
 def _other_statistics(
