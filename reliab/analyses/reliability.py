@@ -1,7 +1,5 @@
 """`kind: reliability`: the probability that a limit state fails, and β."""
 
-from dataclasses import replace
-
 import numpy as np
 import xarray as xr
 from pydantic import Field
@@ -77,16 +75,15 @@ def _derivatives(limit_state: Expression, context: Context) -> dict[str, xr.Data
         entry = names.entries[name]
         if isinstance(entry, Expression) and isinstance(entry.root, Literal):
             constants.setdefault(name, np.full(count, entry.root.value))
-    shifts = {
-        Moment(kind, name): np.zeros(count)
+    shifts = [
+        Moment(kind, name)
         for name in realised.sampled
         if isinstance(variable := names.entries[name], Random)
         for kind in variable.free_moments(realised.given(name))
-    }
+    ]
     if not (constants or shifts):
         return {}
-    problems = problems_of(context, limit_state, points=constants)
-    slopes = beta_derivatives(replace(problems, points=replace(problems.points, shifts=shifts)))
+    slopes = beta_derivatives(problems_of(context, limit_state, points=constants, shifts=shifts))
     columns = {name: slopes.constants[name] for name in constants}
     columns |= {str(moment): slopes.shifts[moment] for moment in shifts}
     return {"beta_derivatives": labelled("input", columns)}

@@ -2,6 +2,9 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -17,7 +20,8 @@ from reliab.probability import nataf
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.distribution import Distribution
 from reliab.probability.joint import Correlation, Joint, Values
-from reliab.probability.point import every_combination
+from reliab.probability.numbers import Numbers
+from reliab.probability.point import Point, every_combination
 from reliab.probability.problem import Problem
 from reliab.reliability.assessment import assess
 from reliab.reliability.estimate import CaseWarnings
@@ -118,23 +122,38 @@ def _problems(
     axes = {name: values for name, values in numbers.items() if values.ndim}
     fixed = {name: float(values) for name, values in numbers.items() if not values.ndim}
 
-    def problem_at(swept: Mapping[str, ArrayLike]) -> Problem:
+    inputs = Joint.of(marginals, correlation)
+    tables = {name: each.for_sampling() for name, each in marginals.items() if each.is_costly}
+    common = Numbers((list(marginals.values()), inputs.factor, tables, fixed))
+
+    def problem_at(point: Point[Array], *, takes_traced: bool) -> Problem:
+        assert point.numbers is not None
+        distributions, factor, tables, traced = common.unpacked(point.numbers)
+        constants = {**(traced if takes_traced else fixed), **point.constants}
+
         def value(x: Values) -> Array:
-            result = elementwise(function)(**x, **fixed, **{name: swept[name] for name in axes})
+            result = elementwise(function)(**x, **constants)
             if jnp.shape(result) not in ((), jnp.shape(next(iter(x.values())))):
                 raise InputError("the function must return one number for each sample")
             if not allows_truth_values:
                 refuse_truth_value(result)
             return result
 
-        return Problem(value, Joint.of(marginals, correlation))
+        named = dict(zip(marginals, distributions, strict=True))
+        return Problem(value, replace(inputs, marginals=named, factor=factor, tables=tables))
 
-    # FORM alone would pass single numbers, for which a mean over the samples goes unnoticed.
-    first = problem_at({name: values[0] for name, values in axes.items()})
-    jax.eval_shape(first.function, dict.fromkeys(marginals, np.ones(2)))
-    return ProblemBatch.over(
-        every_combination(axes), lambda point: problem_at(point.constants)
-    ), axes
+    def checked(takes_traced: bool) -> ProblemBatch:
+        build = partial(problem_at, takes_traced=takes_traced)
+        problems = replace(ProblemBatch.over(every_combination(axes), build), numbers=common.vector)
+        # FORM alone would pass single numbers, for which a mean over the samples goes unnoticed.
+        two_samples = dict.fromkeys(marginals, np.ones(2))
+        problems.inspect(lambda problem: jax.eval_shape(problem.function, two_samples))
+        return problems
+
+    # A function may need plain numbers, as for a Python `if`. Any other fault shows again below.
+    with suppress(Exception):
+        return checked(takes_traced=True), axes
+    return checked(takes_traced=False), axes
 
 
 def _over_axes(

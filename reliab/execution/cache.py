@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 import jax
@@ -31,6 +32,7 @@ _UNFINISHED = re.compile(rf"\.{_ENTRY.pattern}\.\w+\.part")
 # may compile.
 _open_blocks: list[bool] = []
 _damaged_sections: set[Path] = set()
+_IS_JAX_STORE_OFF = ContextVar("is_jax_store_off", default=False)
 
 
 def folder() -> Path:
@@ -77,6 +79,17 @@ def _keeps_compiled_code() -> bool:
     return _open_blocks[-1:] == [True] and jax.process_count() == 1
 
 
+@contextmanager
+def without_jax_store(wanted: bool) -> Iterator[bool]:
+    """Keep JAX from its cache in this thread if that is wanted, and yield whether it is so."""
+    is_ours = jax.config.values["jax_compilation_cache_dir"] == str(folder() / "compiled")
+    token = _IS_JAX_STORE_OFF.set(wanted and is_ours and _keeps_compiled_code())
+    try:
+        yield _IS_JAX_STORE_OFF.get()
+    finally:
+        _IS_JAX_STORE_OFF.reset(token)
+
+
 class _CompiledCodeStore:
     """A replacement for JAX's own store, which neither checks an entry nor replaces a bad one."""
 
@@ -84,10 +97,11 @@ class _CompiledCodeStore:
         self._path = Path(path)  # JAX reads this attribute
 
     def get(self, key: str) -> bytes | None:
-        return _read("compiled", key)
+        return None if _IS_JAX_STORE_OFF.get() else _read("compiled", key)
 
     def put(self, key: str, value: bytes) -> None:
-        _write("compiled", key, value)
+        if not _IS_JAX_STORE_OFF.get():
+            _write("compiled", key, value)
 
 
 @contextmanager

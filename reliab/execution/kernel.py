@@ -1,8 +1,8 @@
 """Compile a function once, and run it on many tasks over all cores or devices."""
 
-from collections.abc import Callable, Hashable
+import functools
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import jax
 import numpy as np
@@ -10,126 +10,135 @@ from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jax.stages import Compiled
 from jaxtyping import PyTree
 
-from reliab.execution import devices
+from reliab.execution import devices, executables
+from reliab.execution.executables import compile_for_device
+from reliab.execution.memo import Memo
 from reliab.numerics import in_float64
-
-_CPU_OPTIONS: dict[str, Any] = {
-    # LLVM stops at 256-bit vectors unless told; a processor without wider ones ignores this.
-    "xla_cpu_prefer_vector_width": 512,
-    # Each core has its own task. Splitting a chunk over threads as well halves the speed.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
-}
-# These compile four times faster, into code that runs three times slower.
-_UNOPTIMISED_OPTIONS = {**_CPU_OPTIONS, "xla_backend_optimization_level": 0}
-if jax.__version_info__ < (0, 11):
-    _UNOPTIMISED_OPTIONS["xla_cpu_use_fusion_emitters"] = False
 
 # With more tasks than this, even short ones take longer to run than to compile.
 _MOST_UNOPTIMISED_TASKS = 2**13
+# A CPU runs up to this many tasks one by one, as each width of `vmap` would be compiled anew.
+_MOST_SINGLE_TASKS = 8
+
+_Call = Callable[[tuple[PyTree, tuple[PyTree, ...]]], PyTree]
 
 
 class Kernel:
     """A function of one task, which is compiled once and then called on many tasks.
 
-    The tasks are a pytree of arrays with a row for each task, and so is the result. XLA does not
-    spread a loop over a CPU's cores, so threads do that. Several devices share the tasks through
-    `shard_map`. A task's result never depends on where it ran.
+    The tasks are a pytree of arrays with a row for each task, and so is the result. Any further
+    arguments are the same for all tasks. XLA does not spread a loop over a CPU's cores, so threads
+    do that. Several devices share the tasks through `shard_map`. A task's result never depends on
+    where it ran.
 
     Args:
         width: The number of tasks that a CPU runs together under `vmap`; an accelerator runs
             more. With None there is no `vmap`.
         optimise: False suits a task so short that compiling takes most of the time. The code is
             still optimised for a call with very many tasks.
+        name: A text that identifies all that the function computes. Kernels with equal names
+            share their code without tracing.
     """
 
     def __init__(
         self,
-        function: Callable[[PyTree], PyTree],
+        function: Callable[..., PyTree],
         width: int | None = None,
         *,
         optimise: bool = True,
+        name: str | None = None,
     ) -> None:
-        self.function = function if width is None else jax.vmap(function)
-        self.width, self.optimise = width, optimise
-        self._compiled: dict[Hashable, Compiled] = {}
+        self.function, self.width, self.optimise, self.name = function, width, optimise, name
+        self._compiled = Memo()
 
-    def __call__(self, tasks: PyTree) -> PyTree:
-        tasks = jax.tree.map(np.asarray, tasks)
+    def __call__(self, tasks: PyTree, *shared: PyTree) -> PyTree:
+        tasks, shared = jax.tree.map(np.asarray, (tasks, shared))
         count = len(jax.tree.leaves(tasks)[0])
-        if self.width is None:
-            return self._run(tasks, np.arange(count))
-        width = min(self.width * devices.batch_factor(), 1 << (count - 1).bit_length())
-        results = self._run(tasks, _padded(np.arange(count), width))
+        if (width := self._width(count)) == 1:
+            return self._run(tasks, shared, np.arange(count))
+        results = self._run(tasks, shared, _padded(np.arange(count), width))
         return jax.tree.map(lambda x: x.reshape(x.shape[0] * width, *x.shape[2:])[:count], results)
 
-    def _run(self, tasks: PyTree, calls: np.ndarray) -> PyTree:
+    def _width(self, count: int) -> int:
+        """Return how many tasks run together. Padding at most doubles their number."""
+        factor = devices.batch_factor()
+        if self.width is None or (factor == 1 and count <= _MOST_SINGLE_TASKS):
+            return 1
+        return min(self.width * factor, 1 << (count - 1).bit_length())
+
+    def _run(self, tasks: PyTree, shared: tuple[PyTree, ...], calls: np.ndarray) -> PyTree:
         """Make a call for each entry of `calls`, which holds the row or rows of its tasks."""
         optimise = self.optimise or calls.size > _MOST_UNOPTIMISED_TASKS
-        if len(devices.available()) > 1:
-            return self._on_devices(tasks, calls, optimise)
-        return self._on_threads(tasks, calls, optimise)
 
-    def _on_threads(self, tasks: PyTree, calls: np.ndarray, optimise: bool) -> PyTree:
-        compiled = self._compile(self.function, _take(tasks, calls[0]), optimise)
+        def function(arguments: tuple[PyTree, tuple[PyTree, ...]]) -> PyTree:
+            def one(task: PyTree) -> PyTree:
+                return self.function(task, *arguments[1])
+
+            return (one if calls.ndim == 1 else jax.vmap(one))(arguments[0])
+
+        function.__name__ = self.function.__name__  # Profiles and logs show this name.
+        run = self._on_devices if len(devices.available()) > 1 else self._on_threads
+        return run(function, tasks, shared, calls, optimise)
+
+    def _on_threads(
+        self, function: _Call, tasks: PyTree, shared: PyTree, calls: np.ndarray, optimise: bool
+    ) -> PyTree:
+        example = _take(tasks, calls[0]), shared
+        compiled = self._compile(function, example, optimise, calls.shape[1:])
 
         @in_float64  # The settings belong to a thread.
         def call(rows: np.ndarray) -> PyTree:
-            return jax.tree.map(np.asarray, compiled(_take(tasks, rows)))
+            return jax.tree.map(np.asarray, compiled((_take(tasks, rows), shared)))
 
-        if len(calls) == 1 or devices.workers() == 1:
-            results = [call(rows) for rows in calls]
-        else:
-            pool = ThreadPoolExecutor(devices.workers())
-            try:
-                results = list(pool.map(call, calls))
-            finally:
-                pool.shutdown(cancel_futures=True)
+        is_serial = len(calls) == 1 or devices.workers() == 1
+        results = map(call, calls) if is_serial else _threads(devices.workers()).map(call, calls)
         return jax.tree.map(lambda *x: np.stack(x), *results)
 
-    def _on_devices(self, tasks: PyTree, calls: np.ndarray, optimise: bool) -> PyTree:
+    def _on_devices(
+        self, function: _Call, tasks: PyTree, shared: PyTree, calls: np.ndarray, optimise: bool
+    ) -> PyTree:
+        """Make one call on each device at a time, and give every process all the results."""
         mesh = Mesh(np.array(devices.available()), ("tasks",))
-        rounds = [
-            self._sharded(_take(tasks, rows), mesh, optimise) for rows in _padded(calls, mesh.size)
-        ]
-        return jax.tree.map(lambda *x: np.concatenate(x)[: len(calls)], *rounds)
+        split, whole = PartitionSpec("tasks"), PartitionSpec()
 
-    def _sharded(self, tasks: PyTree, mesh: Mesh, optimise: bool) -> PyTree:
-        """Make one call on each device, and give every process all the results."""
-
-        def on_device(task: PyTree) -> PyTree:
-            result = self.function(_take(task, 0))
+        def on_device(arguments: PyTree) -> PyTree:
+            result = function((_take(arguments[0], 0), arguments[1]))
             return jax.tree.map(lambda x: jax.lax.all_gather(x, "tasks"), result)
 
-        split, whole = PartitionSpec("tasks"), PartitionSpec()
-        sharding = NamedSharding(mesh, split)
-        placed = jax.tree.map(
-            lambda x: jax.make_array_from_callback(x.shape, sharding, x.__getitem__), tasks
-        )
+        def placed(tree: PyTree, how: PartitionSpec) -> PyTree:
+            sharding = NamedSharding(mesh, how)
+            return jax.tree.map(
+                lambda x: jax.make_array_from_callback(x.shape, sharding, x.__getitem__), tree
+            )
+
         mapped = jax.shard_map(
-            on_device, mesh=mesh, in_specs=split, out_specs=whole, check_vma=False
+            on_device, mesh=mesh, in_specs=((split, whole),), out_specs=whole, check_vma=False
         )
-        results = self._compile(mapped, placed, optimise)(placed)
-        return jax.tree.map(lambda x: np.asarray(x.addressable_data(0)), results)
+        everywhere, rounds = placed(shared, whole), []
+        for rows in _padded(calls, mesh.size):
+            arguments = placed(_take(tasks, rows), split), everywhere
+            results = self._compile(mapped, arguments, optimise, calls.shape[1:])(arguments)
+            rounds.append(jax.tree.map(lambda x: np.asarray(x.addressable_data(0)), results))
+        return jax.tree.map(lambda *x: np.concatenate(x)[: len(calls)], *rounds)
 
     def _compile(
-        self, function: Callable[[PyTree], PyTree], example: PyTree, optimise: bool
+        self, function: _Call, example: PyTree, optimise: bool, width: tuple[int, ...]
     ) -> Compiled:
         leaves, structure = jax.tree.flatten(example)
-        shapes = tuple((x.shape, x.dtype) for x in leaves)
-        signature = optimise, structure, tuple(devices.available()), shapes
-        if signature not in self._compiled:
-            self._compiled[signature] = compile_for_device(function, example, optimise=optimise)
-        return self._compiled[signature]
+        form = optimise, width, structure, tuple((x.shape, x.dtype) for x in leaves)
+
+        def compile_or_reuse() -> Compiled:
+            name = self.name and f"{self.name}{form}"
+            known = executables.by_name(name) if name else None
+            return known or compile_for_device(function, example, optimise=optimise, name=name)
+
+        return self._compiled.get((form, *devices.available()), compile_or_reuse)
 
 
-@in_float64
-def compile_for_device(
-    function: Callable[[PyTree], PyTree], example: PyTree, *, optimise: bool = True
-) -> Compiled:
-    """Compile a function for arguments like `example`. Every kernel is compiled here."""
-    on_cpu = devices.available()[0].platform == "cpu"
-    options = (_CPU_OPTIONS if optimise else _UNOPTIMISED_OPTIONS) if on_cpu else None
-    return jax.jit(function).lower(example).compile(compiler_options=options)
+@functools.cache
+def _threads(count: int) -> ThreadPoolExecutor:
+    """Return threads that last, as starting them takes longer than a short task."""
+    return ThreadPoolExecutor(count)
 
 
 def _take(tree: PyTree, rows: np.ndarray | int) -> PyTree:

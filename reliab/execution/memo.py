@@ -7,19 +7,39 @@ Value = TypeVar("Value")
 
 
 class Memo:
-    """Values that are computed once each."""
+    """Values that are computed once each.
 
-    def __init__(self) -> None:
+    Args:
+        most: The number of values to keep. Beyond it, the one that was used longest ago is dropped.
+    """
+
+    def __init__(self, most: int | None = None) -> None:
+        self._most = most
         self._values: dict[Hashable, Any] = {}  # each has the type that its function returns
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Return the value for the key, and compute it if this is the first time."""
-        if key not in self._values:
-            self._values[key] = compute()
-        return self._values[key]
+        return self.put(key, self._values[key] if key in self._values else compute())
+
+    def find(self, key: Hashable) -> Any:
+        """Return the value for the key, or None if there is none."""
+        value = self._values.get(key)
+        return None if value is None else self.put(key, value)
+
+    def put(self, key: Hashable, value: Value) -> Value:
+        """Keep a value as the one that was used last, and return it."""
+        self._values.pop(key, None)
+        self._values[key] = value
+        if self._most and len(self._values) > self._most:
+            self._values.pop(next(iter(self._values)), None)
+        return value
+
+    def clear(self) -> None:
+        """Drop all values."""
+        self._values.clear()
 
     def copy(self) -> "Memo":
         """Return a memo with the same values, to which more can be added separately."""
-        memo = Memo()
+        memo = Memo(self._most)
         memo._values.update(self._values)
         return memo

@@ -8,10 +8,11 @@ from typing import NamedTuple, Self, TypeVar
 import jax
 import numpy as np
 from jax import Array
-from jaxtyping import Int, PyTree
+from jaxtyping import Float, Int, PyTree
 from numpy.typing import ArrayLike
 
 from reliab.execution.compiler import Compiler
+from reliab.probability.identity import traced_name
 from reliab.probability.layout import Layout
 from reliab.probability.point import Point, count_points
 from reliab.probability.posterior import NO_POSTERIOR, Posterior
@@ -30,6 +31,7 @@ _MOST_MATRIX_ENTRIES = 2**18
 class _Declaration(NamedTuple):
     layout: Layout
     is_differentiable: bool
+    has_tables: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class ProblemBatch:
         build: Makes the problem at one point. It is traced, and differentiable in the point.
         points: The points, with a row for each case.
         size: The number of cases.
+        numbers: What `build` finds in `point.numbers`. Other numbers need no new compilation.
         compiler: Keeps the kernels of `build`. All batches that are taken from this one share it.
     """
 
@@ -47,6 +50,7 @@ class ProblemBatch:
     points: Point[np.ndarray] = field(default_factory=Point)
     size: int = 1
     posterior: Posterior = NO_POSTERIOR
+    numbers: Float[np.ndarray, " numbers"] = field(default_factory=lambda: np.empty(0))
     compiler: Compiler = field(default_factory=Compiler, repr=False, compare=False)
 
     @classmethod
@@ -89,6 +93,18 @@ class ProblemBatch:
         # A point that fixes the posterior draw has fewer inputs than one that does not.
         return self.inspect(_declaration, self.points.draw is None)
 
+    @property
+    def _first(self) -> Point[np.ndarray]:
+        return replace(_take(self.points, 0), numbers=self.numbers)
+
+    @cached_property
+    def _name(self) -> str | None:
+        """A text that identifies all that `build` computes from a point, if there is one."""
+        form = jax.tree.structure(self.points)
+        return self.compiler.name or self.compiler.traced(
+            form, lambda: traced_name(self.build, self._first)
+        )
+
     def take(self, rows: ArrayLike) -> Self:
         """Return some of the cases."""
         rows = np.asarray(rows)
@@ -112,22 +128,30 @@ class ProblemBatch:
         draws = np.broadcast_to(draws, (self.size, draws.shape[-1]))
         return self.take(np.repeat(self.rows, draws.shape[1])).with_draws(draws.ravel())
 
+    def for_sampling(self) -> Self:
+        """Return the cases with their distributions as tables, which hold up to `TABLE_REACH`."""
+        return self.transformed(_for_sampling, None) if self._declaration.has_tables else self
+
     def transformed(
-        self, change: Callable[[Problem, Point[Array], T], Problem], arguments: T
+        self, change: Callable[..., Problem], arguments: PyTree, *others: "ProblemBatch"
     ) -> Self:
         """Return the cases with `change(problem, point, row of arguments)` as their problems.
 
         The kernels are reused when an equal `change` is applied again, so it should be a function
-        of a module. `arguments` is a pytree with a row for each case.
+        of a module. `arguments` is a pytree with a row for each case. The problems of any other
+        batches, at the same point, follow as further arguments of `change`.
         """
-        build = self.build
+        if not all(np.array_equal(self.numbers, each.numbers, equal_nan=True) for each in others):
+            raise ValueError("batches that are joined must have the same numbers")
 
         def changed(point: Point[Array]) -> Problem:
             inner = replace(point, arguments=point.arguments[:-1])
-            return change(build(inner), inner, point.arguments[-1])
+            further = [other.build(inner) for other in others]
+            return change(self.build(inner), inner, point.arguments[-1], *further)
 
         points = replace(self.points, arguments=(*self.points.arguments, arguments))
-        return replace(self, build=changed, points=points, compiler=self.compiler.derived(change))
+        compiler = self.compiler.derived(change, *(other.compiler for other in others))
+        return replace(self, build=changed, points=points, compiler=compiler)
 
     def inspect(self, function: Callable[[Problem], T], *key: Hashable) -> T:
         """Return `function(problem)`, which must be a fact that no number in a point changes.
@@ -137,8 +161,7 @@ class ProblemBatch:
 
         def trace() -> T:
             facts = []
-            first = _take(self.points, 0)
-            jax.eval_shape(lambda point: facts.append(function(self.build(point))), first)
+            jax.eval_shape(lambda point: facts.append(function(self.build(point))), self._first)
             return facts[0]
 
         return self.compiler.traced((function, *key), trace)
@@ -150,6 +173,7 @@ class ProblemBatch:
         rows: Rows | None = None,
         width: int | None = None,
         optimise: bool = True,
+        shared: Mapping[str, PyTree] | None = None,
         **arrays: PyTree,
     ) -> PyTree:
         """Run `function(problem, *settings, **row of arrays)` on all cores or devices.
@@ -160,6 +184,7 @@ class ProblemBatch:
             rows: The case of each task. By default, each case is one task.
             width: The number of tasks that run together, as for `Kernel`.
             optimise: False for a short task, as for `Kernel`.
+            shared: Traced arguments that are the same for all tasks.
             arrays: Traced arguments, as pytrees with a row for each task.
 
         Returns:
@@ -170,7 +195,38 @@ class ProblemBatch:
         def task(point: Point[Array], row: Mapping[str, PyTree]) -> PyTree:
             return function(build(point), *settings, **row)
 
-        return self._run(function, settings, task, rows, width, optimise, arrays)
+        return self._run((function, settings), task, rows, width, optimise, shared or {}, arrays)
+
+    def map_together(
+        self,
+        function: Callable[..., PyTree],
+        *settings: Hashable,
+        rows: Int[np.ndarray, "tasks together"],
+        optimise: bool,
+        shared: Mapping[str, PyTree],
+        by_task: Mapping[str, PyTree],
+        by_case: Mapping[str, PyTree],
+    ) -> PyTree:
+        """Run `function` as `map` does, but with several cases in each task, along a batch axis.
+
+        What does not depend on the case, such as the random numbers, is then computed once in a
+        task. `by_case` and the result have the two axes of `rows`.
+        """
+        build, is_single = self.build, rows.shape[1] == 1
+
+        def task(points: Point[Array], row: Mapping[str, PyTree]) -> PyTree:
+            def case(point: Point[Array], own: Mapping[str, PyTree]) -> PyTree:
+                problem = build(replace(point, numbers=points.numbers))
+                common = {name: x for name, x in row.items() if name != "by_case"}
+                return function(problem, *settings, **common, **own)
+
+            cases = replace(points, numbers=None), row["by_case"]
+            if is_single:
+                return jax.tree.map(lambda x: x[None], case(*jax.tree.map(lambda x: x[0], cases)))
+            return jax.vmap(case, axis_size=rows.shape[1])(*cases)
+
+        key, arrays = (function, settings, rows.shape[1]), {**by_task, "by_case": by_case}
+        return self._run(key, task, rows, None, optimise, shared, arrays)
 
     def map_points(
         self,
@@ -186,34 +242,39 @@ class ProblemBatch:
         def task(point: Point[Array], row: Mapping[str, PyTree]) -> PyTree:
             return function(build, point, **row)
 
-        return self._run(function, (), task, None, width, optimise, arrays)
+        return self._run((function,), task, None, width, optimise, {}, arrays)
 
     def _run(
         self,
-        function: Callable[..., PyTree],
-        settings: tuple[Hashable, ...],
+        key: tuple[Callable[..., PyTree], *tuple[Hashable, ...]],
         task: Callable[[Point[Array], Mapping[str, PyTree]], PyTree],
         rows: Rows | None,
         width: int | None,
         optimise: bool,
+        shared: Mapping[str, PyTree],
         arrays: Mapping[str, PyTree],
     ) -> PyTree:
         if width is not None:
             fitting = _MOST_MATRIX_ENTRIES // max(self.dimension, 1) ** 2
             width = min(width, 1 << max(fitting.bit_length() - 1, 0))
 
-        def named(row: PyTree) -> PyTree:
-            return task(*row[1:])
+        def named(row: PyTree, numbers: Array, common: Mapping[str, PyTree]) -> PyTree:
+            _, point, own = row
+            return task(replace(point, numbers=numbers), {**common, **own})
 
-        named.__name__ = function.__name__  # Profiles and logs show this name.
-        kernel = self.compiler.kernel((function, settings), named, width, optimise)
+        named.__name__ = key[0].__name__
+        kernel = self.compiler.kernel(key, named, width, optimise, self._name)
         rows = self.rows if rows is None else rows
         # The rows tell the kernel how many tasks there are, even if there is no other array.
-        return kernel((rows, _take(self.points, rows), arrays))
+        return kernel((rows, _take(self.points, rows), arrays), self.numbers, shared)
 
 
 def _declaration(problem: Problem) -> _Declaration:
-    return _Declaration(problem.layout, problem.is_differentiable)
+    return _Declaration(problem.layout, problem.is_differentiable, problem.inputs.has_tables)
+
+
+def _for_sampling(problem: Problem, _: Point[Array], __: None) -> Problem:
+    return problem.for_sampling()
 
 
 def _take(points: Point[np.ndarray], rows: np.ndarray | int) -> Point[np.ndarray]:

@@ -94,6 +94,11 @@ class Distribution(eqx.Module):
         """
         raise NotImplementedError
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether `for_sampling` gives a table, because that is faster."""
+        return False
+
     def for_sampling(self) -> "Distribution":
         """Return the same distribution with a fast `from_normal`, which may be NaN for |u| > 10."""
         return self

@@ -1,20 +1,20 @@
 """The joint distribution of a problem's inputs."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from jax.scipy.linalg import solve_triangular
 from jax.typing import ArrayLike, DTypeLike
 from jaxtyping import Float, UInt32
 
 from reliab.probability import nataf, streams
 from reliab.probability.distribution import Distribution, traced
 from reliab.probability.layout import Input, Layout
+from reliab.probability.reduced import TABLE_REACH, Tabulated
 
 T = TypeVar("T")
 Key = TypeVar("Key", bound=str | Input)
@@ -38,12 +38,14 @@ class Joint:
         marginals: The distribution of each input, by its name and in the order of the layout.
         correlated: The names of the inputs that are correlated with some other.
         factor: The lower Cholesky factor of their correlation in normal space.
+        tables: The forms for sampling of some marginals, where a kernel need not compute them.
     """
 
     marginals: Mapping[str, Distribution]
     layout: Layout
     correlated: tuple[str, ...] = ()
-    factor: Float[Array, "correlated correlated"] | None = None
+    factor: Float[Array | np.ndarray, "correlated correlated"] | None = None
+    tables: Mapping[str, Distribution] = field(default_factory=dict)
 
     @classmethod
     def of(cls, marginals: Mapping[Key, Distribution], correlation: Correlation = ()) -> Self:
@@ -71,20 +73,29 @@ class Joint:
         if len(self.marginals) > _MOST_SEPARATE_INPUTS:
             return self._from_normal_by_family(u)
         z = self._correlate(self.layout.split(u))
-        return {name: marginal.from_normal(z[name]) for name, marginal in self.marginals.items()}
+        return {name: _from_normal(marginal, z[name]) for name, marginal in self.marginals.items()}
 
     def importance(self, direction: Float[Array, " dimension"]) -> Float[Array, " dimension"]:
         """Return a direction in u as a unit vector that does not depend on the inputs' order."""
         if self.factor is not None:
             index = jnp.array(self.correlated_coordinates)
-            part = solve_triangular(self.factor, direction[index], lower=True, trans="T")
-            direction = direction.at[index].set(part)
+            direction = direction.at[index].set(
+                _back_substituted(jnp.asarray(self.factor).T, direction[index])
+            )
         return direction / jnp.linalg.norm(direction)
 
+    @property
+    def has_tables(self) -> bool:
+        """Whether `for_sampling` replaces any marginal by a table."""
+        return any(marginal.is_costly for marginal in self.marginals.values())
+
     def for_sampling(self, dtype: DTypeLike = float) -> Self:
-        """Return the same distribution in the form that is fastest in a loop, up to |u| = 8."""
+        """Return the same distribution in the form that is fastest in a loop.
+
+        Beyond `TABLE_REACH`, `from_normal` then keeps an input at the end of its table.
+        """
         marginals = {
-            name: cast(marginal if self._is_direct(name) else marginal.for_sampling(), dtype)
+            name: cast(self.tables.get(name) or marginal.for_sampling(), dtype)
             for name, marginal in self.marginals.items()
         }
         return replace(self, marginals=marginals, factor=cast(self.factor, dtype))
@@ -145,15 +156,30 @@ class Joint:
         for first, *others in families.values():
             if not others:
                 z = self.layout.part(u, first)
-                values[first.name] = self.marginals[first.name].from_normal(z)
+                values[first.name] = _from_normal(self.marginals[first.name], z)
                 continue
             names = [each.name for each in (first, *others)]
             stacked = jax.tree.map(_stacked, *(self.marginals[name] for name in names))
             places = np.array([self.layout.slices[name].start for name in names])
             z = jnp.moveaxis(u[..., places], -1, 0)
-            x = jax.vmap(lambda marginal, row: marginal.from_normal(row))(stacked, z)
+            x = jax.vmap(_from_normal)(stacked, z)
             values |= dict(zip(names, jnp.unstack(jax.lax.optimization_barrier(x)), strict=True))
         return {name: values[name] for name in self.marginals}
+
+
+def _from_normal(marginal: Distribution, z: Array) -> Array:
+    is_table = isinstance(marginal, Tabulated)
+    return marginal.from_normal(jnp.clip(z, -TABLE_REACH, TABLE_REACH) if is_table else z)
+
+
+def _back_substituted(upper: Float[Array, "n n"], b: Float[Array, " n"]) -> Float[Array, " n"]:
+    """Solve a triangular system. LAPACK would keep the kernel out of the store of compiled code."""
+
+    def row(done: Array, x: Array) -> Array:
+        i = len(b) - 1 - done
+        return x.at[i].set((b[i] - (upper[i] * x).sum()) / upper[i, i])
+
+    return jax.lax.fori_loop(0, len(b), row, jnp.zeros_like(b))
 
 
 def _rows_of(drawn: Float[Array, "dimension 2 half"], layout: Layout, of: Input) -> Array:

@@ -11,12 +11,14 @@ from typing import ClassVar
 
 import equinox as eqx
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
+from scipy.special import log_ndtr
 
 from reliab.numerics import log
 from reliab.probability.distribution import Parameter, compiled
 from reliab.probability.incomplete import LogGamma, LogitBeta
-from reliab.probability.reduced import Reduced
+from reliab.probability.reduced import TABLE_NODES, Reduced
 from reliab.probability.tails import gumbel_from_normal, normal_from_gumbel, normal_log_pdf
 
 
@@ -138,6 +140,10 @@ class Extreme(Parametric):
 
     def reduce(self, u: Array) -> Array:
         return self.sign * gumbel_from_normal(self.sign * u)
+
+    def at_table_nodes(self) -> np.ndarray:
+        # The reduced variate has no parameter, so nothing needs to be compiled.
+        return -self.sign * np.log(-log_ndtr(self.sign * TABLE_NODES))
 
     def reduced_to_normal(self, y: Array) -> Array:
         return self.sign * normal_from_gumbel(self.sign * y)

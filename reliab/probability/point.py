@@ -37,6 +37,7 @@ class Point(Generic[Leaf]):
         alternative: Which of several functions is meant, such as one for each load combination.
         shifts: Amounts that are added to moments. β is differentiated by them at zero.
         arguments: What each transformation of the problem needs; see `ProblemBatch.transformed`.
+        numbers: The vector of `Numbers` that all cases have in common. Only a kernel has it here.
     """
 
     constants: Mapping[str, Leaf] = field(default_factory=dict)
@@ -44,6 +45,7 @@ class Point(Generic[Leaf]):
     alternative: Leaf | None = None
     shifts: Mapping[Moment, Leaf] = field(default_factory=dict)
     arguments: tuple[PyTree, ...] = ()
+    numbers: Leaf | None = None
 
 
 def count_points(constants: Mapping[str, np.ndarray]) -> int:

@@ -53,7 +53,7 @@ class Problem:
         return jnp.broadcast_to(value, u.shape[:-1])
 
     def for_sampling(self, dtype: DTypeLike = float) -> Self:
-        """Return the same problem in the form that is fastest in a loop, up to |u| = 8."""
+        """Return the same problem in the form that is fastest in a loop, up to `TABLE_REACH`."""
         return replace(self, inputs=self.inputs.for_sampling(dtype))
 
     def variables(self, u: Float[Array, "*samples dimension"]) -> Values:

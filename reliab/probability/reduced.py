@@ -12,17 +12,18 @@ from jax.typing import ArrayLike
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, compiled, traced
 
-# A table covers |u| ≤ 10, beyond which a sample falls with a probability of 1.5e-23. Its pieces are
-# 1/16 wide, a power of two. With degree 5 they are within 1e-10: see tests/probability.
-_REACH = 10
+TABLE_REACH = 10
+"""A table covers |u| up to this. A sample falls beyond it with a probability of 1.5e-23."""
+
+# The pieces are 1/16 wide, a power of two. With degree 5 they are within 1e-10, as a test shows.
 _PIECES = 320
 _DEGREE = 5
 
 # Each piece interpolates at Chebyshev's points, in a coordinate that runs from −½ to ½.
 _POINTS = np.polynomial.chebyshev.chebpts1(_DEGREE + 1) / 2
 _FIT = np.linalg.inv(np.vander(_POINTS, increasing=True))
-_WIDTH = 2 * _REACH / _PIECES
-TABLE_NODES = (np.arange(_PIECES) + 0.5 + _POINTS[:, None]) * _WIDTH - _REACH
+_WIDTH = 2 * TABLE_REACH / _PIECES
+TABLE_NODES = (np.arange(_PIECES) + 0.5 + _POINTS[:, None]) * _WIDTH - TABLE_REACH
 
 
 class Reduced(Distribution):
@@ -48,7 +49,6 @@ class Reduced(Distribution):
 
     @property
     def is_costly(self) -> bool:
-        """Whether a table is faster than `reduce`."""
         return True
 
     def at_table_nodes(self) -> Array | np.ndarray:
@@ -62,7 +62,7 @@ class Reduced(Distribution):
     def for_sampling(self) -> Distribution:
         if not self.is_costly:
             return self
-        return Tabulated(self, jnp.asarray(_FIT @ self.at_table_nodes()))
+        return Tabulated(self, _FIT @ self.at_table_nodes())
 
 
 @compiled
@@ -74,7 +74,7 @@ class Tabulated(Distribution):
     """The distribution `exact`, with its reduced variate read from piecewise polynomials."""
 
     exact: Reduced
-    coefficients: Array
+    coefficients: Array | np.ndarray
 
     @compiled
     def from_normal(self, u: Array) -> Array:
@@ -82,10 +82,10 @@ class Tabulated(Distribution):
         steps = u / _WIDTH
         start = jnp.clip(jnp.floor(steps), -_PIECES // 2, _PIECES // 2 - 1)
         piece = (start + _PIECES // 2).astype(jnp.int32)
-        t = jnp.where(jnp.abs(u) <= _REACH, steps - start - 0.5, jnp.nan)
+        t = jnp.where(jnp.abs(u) <= TABLE_REACH, steps - start - 0.5, jnp.nan)
         y = jnp.zeros_like(t)
         for k in range(_DEGREE, -1, -1):
-            row = self.coefficients[k].at[piece]
+            row = jnp.asarray(self.coefficients[k]).at[piece]
             y = y * t + row.get(mode="promise_in_bounds", wrap_negative_indices=False)
         return self.exact.expand(y)
 

@@ -38,21 +38,21 @@ class Evidence:
         """
         if problems.layout != self.event.layout:
             raise ValueError("the evidence must have the same inputs as the problems")
-        return problems.transformed(self._intersection, (_spread(problems), _spread(self.event)))
+        spreads = _spread(problems), _spread(self.event)
+        return problems.transformed(_intersection, spreads, self.event)
 
-    def _intersection(self, problem: Problem, point: Point[Array], spreads: PyTree) -> Problem:
-        event = self.event.build(point)
 
-        def function(x: Values) -> Array:
-            g, h = jnp.asarray(problem.function(x)), jnp.asarray(event.function(x))
-            return jnp.maximum(g / spreads[0], h / spreads[1])
+def _intersection(problem: Problem, _: Point[Array], spreads: PyTree, event: Problem) -> Problem:
+    def function(x: Values) -> Array:
+        g, h = jnp.asarray(problem.function(x)), jnp.asarray(event.function(x))
+        return jnp.maximum(g / spreads[0], h / spreads[1])
 
-        return replace(
-            problem,
-            function=function,
-            is_differentiable=problem.is_differentiable and event.is_differentiable,
-            cost=problem.cost if problem.cost == event.cost else None,
-        )
+    return replace(
+        problem,
+        function=function,
+        is_differentiable=problem.is_differentiable and event.is_differentiable,
+        cost=problem.cost if problem.cost == event.cost else None,
+    )
 
 
 def _spread(problems: ProblemBatch) -> np.ndarray:

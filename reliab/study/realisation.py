@@ -1,6 +1,7 @@
 """From a study's names to the values of its constants, and its distributions."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import jax
 import numpy as np
@@ -15,6 +16,14 @@ from reliab.study.namespace import Namespace, Unavailable
 from reliab.study.variables import Inferred, KeyValues, Named, Random
 
 
+class Known(NamedTuple):
+    """Values of constants, distributions, and values of parts of expressions by their node's id."""
+
+    constants: Mapping[str, Value]
+    distributions: Mapping[str, Distribution]
+    parts: Mapping[int, Value]
+
+
 class Realisation:
     """The constants and distributions that some expressions need, at one point of a sweep.
 
@@ -24,6 +33,7 @@ class Realisation:
     Args:
         constants: Values that take the place of those in the study.
         shifts: Amounts that are added to the moments of some variables.
+        known: What has been evaluated already, because it is the same at every point.
 
     Attributes:
         sampled: The names whose value varies from sample to sample.
@@ -37,17 +47,21 @@ class Realisation:
         constants: Mapping[str, Value],
         predictives: Mapping[str, Predictive],
         shifts: Mapping[Moment, Value] | None = None,
+        known: Known | None = None,
     ) -> None:
+        known = known or Known({}, {}, {})
+        constants = {**known.constants, **constants}
         self.names, self.expressions = names, expressions
         self.sampled = names.sampled(expressions)
         used = set(self.sampled)
         self.pairs = [pair for pair in names.correlation if pair[0] in used and pair[1] in used]
-        self.scope = Scope(constants, statistic=self.statistic)
-        self.distributions: dict[str, Distribution] = {}
+        self.scope = Scope(constants, statistic=self.statistic, parts=known.parts)
+        self.distributions = dict(known.distributions)
         self._constants, self._predictives, self._shifts = constants, predictives, shifts or {}
         self._given: dict[str, KeyValues] = {}
         for name in names.closure([*expressions, *(pair[2] for pair in self.pairs)]):
-            self.add(name)
+            if name not in known.distributions:
+                self.add(name)
 
     def add(self, name: str) -> None:
         """Evaluate one constant or distribution, after all that it needs."""
@@ -62,7 +76,7 @@ class Realisation:
     def constant(self, expression: Expression) -> Value:
         """Return the value of a constant expression."""
         if isinstance(expression.root, Literal):  # This is quick, for thousands of correlations.
-            return expression.root.value
+            return self.scope.parts.get(id(expression.root), expression.root.value)
         value = self.scope.evaluate(expression)
         if isinstance(value, jax.core.Tracer):
             return value

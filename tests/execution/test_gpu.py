@@ -6,7 +6,7 @@ import jax
 import pytest
 
 from reliab.calibration.sampler import kernels
-from reliab.execution import devices, kernel
+from reliab.execution import devices, executables, kernel
 from tests.helpers import analyses
 
 FIT = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}
@@ -32,6 +32,7 @@ def exported(monkeypatch):
         return compile_for_device(function, *example, **options)
 
     kernels._kernel.cache_clear()  # or an earlier test may have compiled the chain already
+    executables.forget()
     monkeypatch.setattr(kernel, "compile_for_device", export_too)
     monkeypatch.setattr(devices, "batch_factor", lambda: 2)
     return modules

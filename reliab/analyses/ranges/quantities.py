@@ -1,6 +1,7 @@
 """Evaluate every quantity of some expressions that has a range to keep to."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -14,12 +15,12 @@ from reliab.execution.kernel import Kernel
 from reliab.models.registry import MODELS, Model
 from reliab.probability.batch import Rows
 from reliab.probability.joint import Values
+from reliab.probability.point import Point
 from reliab.reliability.sampling.rough import latin_hypercube
 from reliab.study.context import Context, Points
 from reliab.study.expressions.evaluate import Value
 from reliab.study.expressions.syntax import Call, Expression, is_model, walk
-from reliab.study.problems import RandomVariables
-from reliab.study.realisation import Realisation
+from reliab.study.fixed import FixedNumbers
 from reliab.study.variables import Inferred
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
@@ -40,14 +41,21 @@ class Evaluated(NamedTuple):
 class BoundedQuantities:
     """The quantities of some expressions that a model's validity, or a calibration, bounds."""
 
-    def __init__(self, expressions: Sequence[Expression], context: Context) -> None:
+    def __init__(
+        self, expressions: Sequence[Expression], context: Context, constants: Points
+    ) -> None:
         self.expressions, self.context, names = expressions, context, context.names
+        self._constants = constants
         sampled = [(name, names.entries[name]) for name in names.sampled(expressions)]
         factors = [name for name, e in sampled if isinstance(e, Inferred) and not e.parameter]
         self.uses = [ModelFactorUse(name, expressions, context) for name in factors]
         self.exist = bool(factors or _models(expressions, context))
         self._limits: list[Limit] = []  # Tracing the kernel fills this in.
-        self._kernel = Kernel(lambda task: self._quantities(*task), 16, optimise=False)
+        self._kernel = Kernel(self._quantities, 16, optimise=False)
+
+    @cached_property
+    def _fixed(self) -> FixedNumbers:
+        return FixedNumbers(self.context, self.expressions, self._constants, keeps_models=True)
 
     def warnings(self) -> Iterator[ResultWarning]:
         """Yield the warnings that need no values."""
@@ -61,28 +69,24 @@ class BoundedQuantities:
 
     def evaluate(
         self,
-        constants: Points,
         rows: Rows,
         u: Float[np.ndarray, "rows samples dimension"] | None = None,
     ) -> Evaluated:
         """Evaluate at some rows of the constants. Without `u`, the samples are ordinary ones."""
-        chosen = {name: column[rows] for name, column in constants.items()}
+        chosen = {name: column[rows] for name, column in self._constants.items()}
         if u is None:
-            first = self._variables({name: column[0] for name, column in chosen.items()})
-            samples = latin_hypercube(SAMPLES, first.joint().layout.dimension)
+            samples = latin_hypercube(SAMPLES, self._fixed.layout.dimension)
             u = np.broadcast_to(samples, (len(rows), *samples.shape))
-        values, factors = self._kernel((u, chosen))
+        values, factors = self._kernel((u, chosen), self._fixed.vector)
         return Evaluated(list(zip(self._limits, values, strict=True)), factors)
 
-    def _variables(self, constants: Mapping[str, Value]) -> RandomVariables:
-        names, predictives = self.context.names, self.context.predictives
-        return RandomVariables(Realisation(names, self.expressions, constants, predictives))
-
-    def _quantities(self, u: Array, constants: Values) -> tuple[list[Array], Values]:
-        variables = self._variables(constants)
+    def _quantities(self, task: tuple[Array, Values], numbers: Array) -> tuple[list[Array], Values]:
+        u, constants = task
+        variables = self._fixed.variables(Point(constants, numbers=numbers))
         calls: list[tuple[Model, Mapping[str, Value]]] = []
         scope = variables.scope(
-            variables.joint().from_normal(u), lambda model, given: calls.append((model, given))
+            variables.joint().for_sampling().from_normal(u),
+            lambda model, given: calls.append((model, given)),
         )
         for expression in self.expressions:
             scope.evaluate(expression)

@@ -17,7 +17,7 @@ from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.failing import failing_points
 from reliab.results.result import Result
 from reliab.study import characteristic
-from reliab.study.context import Context, Points
+from reliab.study.context import Context
 from reliab.study.failures import Failures
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.warning import ResultWarning
@@ -49,11 +49,13 @@ def with_range_warnings(analysis: Analysis, context: Context, result: Result) ->
     case_warnings = [[*own] for own in result.case_warnings or [()] * len(context.grid)]
     exceeded: _ByLimit = {}
     if (failures := result.failures) and len(failures.problems):
-        quantities = BoundedQuantities(failures.expressions, failures.context)
+        quantities = BoundedQuantities(
+            failures.expressions, failures.context, failures.problems.points.constants
+        )
         warnings += quantities.warnings()
         if quantities.exist:
             rows = _spread_over(failures.problems, _MOST_POINTS)
-            exceeded = _among_samples(quantities, failures.problems.points.constants, rows)
+            exceeded = _among_samples(quantities, rows)
             review = _FailureReview(quantities, failures, exceeded)
             for sweep_row, doubt in review.doubts().items():
                 case_warnings[sweep_row].append(doubt)
@@ -61,18 +63,18 @@ def with_range_warnings(analysis: Analysis, context: Context, result: Result) ->
         if len(np.unique(failures.sweep_rows)) == len(context.grid):
             # That leaves the constants, such as a nominal value or a design equation.
             expressions = [each for each in expressions if not context.names.sampled([each])]
-    quantities = BoundedQuantities(expressions, context)
+    quantities = BoundedQuantities(expressions, context, constants)
     warnings += quantities.warnings()
     if quantities.exist:
         rows = _spread(list(constants.values()), count_points(constants), _MOST_POINTS)
-        exceeded = _among_samples(quantities, constants, rows) | exceeded
+        exceeded = _among_samples(quantities, rows) | exceeded
     return replace(result, warnings=[*warnings, *exceeded.values()], case_warnings=case_warnings)
 
 
-def _among_samples(quantities: BoundedQuantities, constants: Points, rows: Rows) -> _ByLimit:
+def _among_samples(quantities: BoundedQuantities, rows: Rows) -> _ByLimit:
     """Return a warning for each limit that ordinary samples exceed, at the worst of the rows."""
     exceeded: _ByLimit = {}
-    for limit, values in quantities.evaluate(constants, rows).quantities:
+    for limit, values in quantities.evaluate(rows).quantities:
         if limit.is_setting:
             values = np.median(values, axis=1, keepdims=True)
             share = limit.is_exceeded(values, _SETTING_MARGIN).mean(axis=1)
@@ -114,9 +116,7 @@ class _FailureReview:
         """Note the limits that one case's failures exceed, and return why it cannot be trusted."""
         if (u := failing_points(self.problems, row, self.failures.context.seed, SAMPLES)) is None:
             return None
-        evaluated = self.quantities.evaluate(
-            self.problems.points.constants, np.array([row]), u[None]
-        )
+        evaluated = self.quantities.evaluate(np.array([row]), u[None])
         doubt = None
         for limit, (values,) in evaluated.quantities:
             if limit.identity in self.known or limit.is_setting:
@@ -140,7 +140,7 @@ class _FailureReview:
             # The factor's first input goes by its name, and the factor rises with it.
             u = np.zeros((SAMPLES, problems.dimension))
             u[1:3, problems.layout.slices[name].start] = -1, 1
-            at_median = self.quantities.evaluate(problems.points.constants, rows, u[None])
+            at_median = self.quantities.evaluate(rows, u[None])
             ratio = failing / at_median.factors[name][0, 0]
             _, g_if_low, g_if_high = evaluation.values(problems, rows, u[:3])[0]
             is_far_on_safe_side = {

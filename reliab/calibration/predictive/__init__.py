@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Protocol
 
+import numpy as np
 from jax import Array
 
 from reliab.calibration.parameters import Numbers
@@ -11,7 +12,10 @@ from reliab.probability.joint import Values
 
 
 class Predictive(Protocol):
-    """The posterior and the model factor θ as elementwise, traceable maps from random inputs."""
+    """The posterior and the model factor θ as elementwise, traceable maps from random inputs.
+
+    It is a pytree. `parameters` and `factor` also work where its numbers are traced.
+    """
 
     @property
     def marginal(self) -> Distribution | None:
@@ -32,7 +36,7 @@ class Predictive(Protocol):
 
     @property
     def draws(self) -> int:
-        """The number of draws that `draw` can give. The first n are a fair sample, for any n."""
+        """The number of draws in `ordered_draws`. The first n are a fair sample, for any n."""
 
     @property
     def effective_draws(self) -> float:
@@ -41,8 +45,8 @@ class Predictive(Protocol):
     def parameters(self, uncertainty: Values) -> Values:
         """Return the parameters that these values of the `uncertainty` inputs choose."""
 
-    def draw(self, index: Array, stream: int = 0) -> Values:
-        """Return the parameters of one draw. Different streams are independent of each other."""
+    def ordered_draws(self, stream: int = 0) -> Mapping[str, np.ndarray]:
+        """Return the draws of each parameter. Different streams are independent of each other."""
 
     def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Numbers]) -> Array:
         """Return θ for a new member of a new series. `at` holds the inputs of any trend."""

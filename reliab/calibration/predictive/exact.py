@@ -1,10 +1,12 @@
 """The posterior of a lognormal sample in closed form, under a prior flat in mu and ln sigma."""
 
+import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -28,6 +30,7 @@ _NORMAL_DF = 1e6
 _LARGEST_COUNT = 1e12
 
 
+@jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class ExactPredictive:
     """The `Predictive` of a plain lognormal sample.
@@ -79,13 +82,12 @@ class ExactPredictive:
         """Return mu and sigma for these values of the `uncertainty` inputs."""
         one = jnp.ones_like(next(iter(uncertainty.values())))
         sigma = self.sd / jnp.sqrt(uncertainty.get("precision", one))
-        shift = sigma * uncertainty.get("mu", one) / math.sqrt(self.count)
+        shift = sigma * uncertainty.get("mu", one) / self.count**0.5
         return {"mu": self.mean + shift, "sigma": sigma}
 
-    def draw(self, index: Array, stream: int = 0) -> Values:
-        """Return mu and sigma of one of the evenly spread draws."""
-        index = jnp.asarray(index).astype(int)
-        return {name: jnp.asarray(values)[index] for name, values in self._draws(stream).items()}
+    def ordered_draws(self, stream: int = 0) -> Mapping[str, np.ndarray]:
+        """Return evenly spread draws of mu and sigma."""
+        return _draws(self, stream)
 
     def factor(self, parameters: Values, scatter: Values, at: Mapping[str, Numbers]) -> Array:
         """Return θ for a new member."""
@@ -152,14 +154,16 @@ class ExactPredictive:
             return self.sd / jnp.sqrt(self._precision.quantile(1 - p))
         return self.sd / np.sqrt(gammainccinv(self.df / 2, p) * 2 / self.df)
 
-    def _draws(self, stream: int) -> dict[str, Numbers]:
-        """Return all draws of a stream. In the first, sigma follows van der Corput's sequence."""
-        if stream:
-            ranks = evenly_spread_ranks(self.draws, 2 * stream - 1)
-        else:
-            bit_reversed = np.arange(self.draws).reshape((2,) * _DRAW_BITS).T.ravel()
-            # A third has alternating binary digits. It keeps the first n off their cells' edges.
-            ranks = bit_reversed ^ (self.draws // 3)
-        sigma = self._sigma_fractile((ranks + 0.5) / self.draws)
-        shift = sigma * ndtri(evenly_spread(self.draws, 2 * stream)) / math.sqrt(self.count)
-        return {"mu": self.mean + shift, "sigma": sigma}
+
+@functools.lru_cache(maxsize=64)  # Each batch of a study asks again, and these take milliseconds.
+def _draws(exact: ExactPredictive, stream: int) -> dict[str, np.ndarray]:
+    """Return all draws of a stream. In the first, sigma follows van der Corput's sequence."""
+    if stream:
+        ranks = evenly_spread_ranks(exact.draws, 2 * stream - 1)
+    else:
+        bit_reversed = np.arange(exact.draws).reshape((2,) * _DRAW_BITS).T.ravel()
+        # A third has alternating binary digits. It keeps the first n off their cells' edges.
+        ranks = bit_reversed ^ (exact.draws // 3)
+    sigma = np.asarray(exact.statistic((ranks + 0.5) / exact.draws, "sigma", {}))
+    shift = sigma * ndtri(evenly_spread(exact.draws, 2 * stream)) / math.sqrt(exact.count)
+    return {"mu": exact.mean + shift, "sigma": sigma}

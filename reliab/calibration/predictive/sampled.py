@@ -33,6 +33,7 @@ _SMALLEST_TAIL = 1e-12  # keeps a probability off 0 and 1, where the fractile is
 _Z95 = 1.96  # a 95 % interval reaches this many standard errors to each side
 
 
+@jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class SampledPredictive:
     """The `Predictive` of a posterior that is known by its draws.
@@ -77,11 +78,10 @@ class SampledPredictive:
             for name, values in self.values.items()
         }
 
-    def draw(self, index: Array, stream: int = 0) -> Values:
-        """Return the parameters of one draw, in an order that spreads the draws evenly."""
+    def ordered_draws(self, stream: int = 0) -> Mapping[str, np.ndarray]:
+        """Return the draws in an order that spreads them evenly."""
         order = evenly_spread_ranks(self.draws, 2 * stream)
-        index = jnp.asarray(order)[jnp.asarray(index).astype(int)]
-        return {name: jnp.asarray(values)[index] for name, values in self.values.items()}
+        return {name: values[order] for name, values in self.values.items()}
 
     def factor(self, parameters: Values, scatter: Values, at: _NamedNumbers) -> Array:
         """Return θ for a new member of a new series."""

@@ -1,11 +1,13 @@
 """Student's t distribution, with a location and a scale."""
 
+import functools
 from collections.abc import Mapping
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
+from scipy.special import betainccinv, betaincinv, ndtr
 
 from reliab.probability.distribution import Parameter, compiled, traced
 from reliab.probability.family import Key
@@ -47,12 +49,7 @@ class StudentT(Linear):
     def at_table_nodes(self) -> Array | np.ndarray:
         if traced(self.df):
             return super().at_table_nodes()
-        # Every calibrated model factor comes this way, and SciPy needs no compiling.
-        from scipy.special import betainccinv, betaincinv, ndtr
-
-        df, p = float(self.df), 2 * ndtr(-np.abs(TABLE_NODES))
-        square = df * betainccinv(0.5, df / 2, p) / betaincinv(df / 2, 0.5, p)
-        return np.sign(TABLE_NODES) * np.sqrt(square)
+        return _at_table_nodes(float(self.df))
 
     @property
     @compiled
@@ -63,6 +60,14 @@ class StudentT(Linear):
     @compiled
     def std(self) -> Array:
         return jnp.where(self.df <= 2, jnp.inf, self.scale * jnp.sqrt(self.df / (self.df - 2)))
+
+
+@functools.lru_cache(maxsize=64)
+def _at_table_nodes(df: float) -> np.ndarray:
+    """Every calibrated model factor comes this way, and SciPy needs no compiling."""
+    p = 2 * ndtr(-np.abs(TABLE_NODES))
+    square = df * betainccinv(0.5, df / 2, p) / betaincinv(df / 2, 0.5, p)
+    return np.sign(TABLE_NODES) * np.sqrt(square)
 
 
 class StudentTFamily(LocationScaleFamily[StudentT]):

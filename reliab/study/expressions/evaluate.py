@@ -75,6 +75,7 @@ class Scope:
         statistic: Returns `mean(X)` and the like, from the node and the value of its p.
         observe: Is told of each model that is called, with all of its arguments.
         is_table: Whether the values are the columns of a table, for which a model runs only once.
+        parts: The values of some parts of expressions, by the `id` of their node.
     """
 
     def __init__(
@@ -84,8 +85,9 @@ class Scope:
         statistic: Callable[[Statistic, Any], Value] | None = None,
         observe: Callable[[Model, dict[str, Any]], None] | None = None,
         is_table: bool = False,
+        parts: Mapping[int, Value] | None = None,
     ) -> None:
-        self.values = dict(values)
+        self.values, self.parts = dict(values), parts or {}
         self.definitions = definitions or {}
         self.statistic, self.observe, self.is_table = statistic, observe, is_table
         self._branch_depth = 0
@@ -110,6 +112,8 @@ class Scope:
         return node.value if isinstance(node, Text) else self._value(node)
 
     def _value(self, node: Node) -> Value:
+        if id(node) in self.parts:
+            return self.parts[id(node)]
         match node:
             case Literal():
                 return node.value
@@ -160,7 +164,9 @@ class Scope:
     def _branch(self, node: Node, taken: Value) -> Value:
         """Return a branch's value, with no gradient where it is not taken: 0 × NaN is NaN."""
         branch = Expression("", node)
-        inner = Scope({}, self.definitions, self.statistic, self.observe, self.is_table)
+        inner = Scope(
+            {}, self.definitions, self.statistic, self.observe, self.is_table, self.parts
+        )
         inner._branch_depth = self._branch_depth + 1
 
         def enters(name: str) -> bool:

@@ -66,7 +66,7 @@ def test_every_view_of_the_posterior_agrees_with_quadrature(fixed, x64):
         mean = (weight * x).sum()
         sd = np.sqrt((weight * (x - mean) ** 2).sum())
         assert exact.moments(name) == pytest.approx((mean, sd), rel=1e-4, abs=1e-9)
-    first = exact.draw(np.arange(1024))
+    first = {name: draws[:1024] for name, draws in exact.ordered_draws().items()}
     drawn = stats.norm.cdf(np.log(0.8), first["mu"], first["sigma"])
     assert drawn.mean() == pytest.approx(below, abs=1 / 1024)  # the share of one draw
 

@@ -38,8 +38,8 @@ def test_a_new_series_adds_its_scatter():
 
 def test_leading_draws_are_a_fair_sample(x64):
     predictive = SampledPredictive({"mu": np.linspace(0, 1, 4000)}, {}, 4000.0)
-    assert stats.kstest(predictive.draw(np.arange(64))["mu"], "uniform").statistic < 0.04
-    assert len(np.unique(predictive.draw(np.arange(4000))["mu"])) == 4000
+    assert stats.kstest(predictive.ordered_draws()["mu"][:64], "uniform").statistic < 0.04
+    assert len(np.unique(predictive.ordered_draws()["mu"])) == 4000
 
 
 def test_more_tests_narrow_the_draws_and_keep_scales_positive():

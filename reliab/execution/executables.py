@@ -1,0 +1,121 @@
+"""Compile for the device, and reuse compiled code within a process and from run to run.
+
+Code is found in two ways. The text of a traced function always identifies it. A kernel may also
+have a name that covers all that the trace depends on, which saves the tracing as well.
+"""
+
+import functools
+import hashlib
+import os
+import pickle
+import platform
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import jax
+from jax.experimental import serialize_executable
+from jax.stages import Compiled
+from jaxtyping import PyTree
+
+from reliab.execution import cache, devices
+from reliab.execution.fingerprint import fingerprint
+from reliab.execution.memo import Memo
+from reliab.numerics import in_float64
+
+_CPU_OPTIONS: dict[str, Any] = {
+    # LLVM stops at 256-bit vectors unless told; a processor without wider ones ignores this.
+    "xla_cpu_prefer_vector_width": 512,
+    # Each core has its own task. Splitting a chunk over threads as well halves the speed.
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+}
+# These compile four times faster, into code that runs three times slower.
+_UNOPTIMISED_OPTIONS = {**_CPU_OPTIONS, "xla_backend_optimization_level": 0}
+if jax.__version_info__ < (0, 11):
+    _UNOPTIMISED_OPTIONS["xla_cpu_use_fusion_emitters"] = False
+
+# A study needs some tens of kernels, and most of them have two entries: by name and by text.
+_IN_MEMORY = Memo(most=400)
+
+
+def by_name(name: str) -> Compiled | None:
+    """Return the code that was compiled under a name, in this process or an earlier one."""
+    key = _key(name)
+    if (compiled := _IN_MEMORY.find(key)) is None and (stored := cache.read_compiled(key)):
+        compiled = _IN_MEMORY.put(key, _loaded(stored))
+    return compiled
+
+
+@in_float64
+def compile_for_device(
+    function: Callable[[PyTree], PyTree],
+    example: PyTree,
+    *,
+    optimise: bool = True,
+    name: str | None = None,
+) -> Compiled:
+    """Compile a function for arguments like `example`. Every kernel is compiled here."""
+    on_cpu = devices.available()[0].platform == "cpu"
+    options = (_CPU_OPTIONS if optimise else _UNOPTIMISED_OPTIONS) if on_cpu else None
+    lowered = jax.jit(function).lower(example)
+    text = lowered.as_text()
+    if calls_python(text):
+        return lowered.compile(compiler_options=options)
+    key = _key(f"{text}{lowered.in_tree}{lowered.out_tree}{options}")
+    # Code that calls a library such as LAPACK needs JAX to set that up, as it does while tracing.
+    can_store = on_cpu and len(devices.available()) == 1 and "custom_call" not in text
+    stored = cache.read_compiled(key) if can_store else None
+    if (compiled := _IN_MEMORY.find(key)) is None and stored:
+        compiled = _loaded(stored)
+    if compiled is None:
+        # Code that JAX has read from its own cache cannot be written out again.
+        with cache.without_jax_store(can_store) as is_new:
+            compiled = lowered.compile(compiler_options=options)
+        if is_new and (stored := _serialised(compiled)):
+            cache.write_compiled(key, stored)
+    if name:
+        _IN_MEMORY.put(_key(name), compiled)
+        if stored:
+            cache.write_compiled(_key(name), stored)
+    return _IN_MEMORY.put(key, compiled)
+
+
+def calls_python(text: str) -> bool:
+    """Return whether lowered code calls Python, whose functions its text does not identify."""
+    return "callback" in text
+
+
+def forget() -> None:
+    """Drop the compiled code that this process holds."""
+    _IN_MEMORY.clear()
+
+
+def _serialised(compiled: Compiled) -> bytes | None:
+    with suppress(pickle.PicklingError, AttributeError):  # A result's type may have no import path.
+        return pickle.dumps(serialize_executable.serialize(compiled))
+    return None
+
+
+@in_float64
+def _loaded(stored: bytes) -> Compiled:
+    (device,) = devices.available()
+    code, arguments, results = pickle.loads(stored)
+    return serialize_executable.deserialize_and_load(
+        code, arguments, results, backend=device.platform, execution_devices=[device]
+    )
+
+
+def _key(text: str) -> str:
+    return hashlib.sha256(f"{_toolchain()}{devices.available()}{text}".encode()).hexdigest()
+
+
+@functools.cache
+def _toolchain() -> str:
+    """Identify the software and the processor, as machines of a cluster may share one cache."""
+    processor = [platform.node()]
+    with suppress(OSError):
+        described = Path("/proc/cpuinfo").read_text().partition("\n\n")[0]
+        processor = re.findall(r"(?m)^(?:model name|flags|Features).*", described) or processor
+    return fingerprint(processor, os.environ.get("XLA_FLAGS"))
