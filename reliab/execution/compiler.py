@@ -33,7 +33,7 @@ class Compiler:
         task: Callable[..., PyTree],
         width: int | None,
         optimise: bool,
-        name: str | None,
+        name: str | None = None,
     ) -> Kernel:
         """Return the kernel of a task. Tasks with equal keys must compute the same.
 

@@ -54,7 +54,8 @@ class FixedNumbers:
 
     Args:
         points: The values of the constants that vary. A bad value at any point is refused.
-        shifted: The variables whose moments vary.
+        varying: Further names that vary: constants that get values later, and variables whose
+            moments are shifted.
         keeps_models: Whether a model is called in the kernel even if its arguments are fixed.
 
     Attributes:
@@ -69,7 +70,7 @@ class FixedNumbers:
         context: Context,
         expressions: Sequence[Expression],
         points: Points,
-        shifted: Collection[str] = (),
+        varying: Collection[str] = (),
         keeps_models: bool = False,
     ) -> None:
         names = self._names = context.names
@@ -79,11 +80,11 @@ class FixedNumbers:
         self._predictives, self._keeps_models = context.predictives, keeps_models
         correlations = [rho for _, _, rho in realised.pairs]
         closure = names.closure([*expressions, *correlations])
-        self._varying = {*points, *shifted}
+        self._varying = {*points, *varying}
         for name in closure:
             if not self._varying.isdisjoint(names.needs(name)):
                 self._varying.add(name)
-        self._settable = set(points)
+        self._settable = {*points, *varying}
         self._parts: dict[int, tuple[int, float]] = {}  # the place and the value, by the node's id
         self._exponents: dict[int, Value] = {}
         self._has_users_model = self._has_hidden_numbers = False
@@ -108,7 +109,7 @@ class FixedNumbers:
         )
         self._numbers: Numbers[_Arguments] | None = Numbers(self._on_host)
         self.vector = self._numbers.vector
-        outline += [sorted(points), sorted(shifted), self.layout, variables.correlated]
+        outline += [sorted(points), sorted(varying), self.layout, variables.correlated]
         form = f"{outline}{self._numbers.form}"
         needs_trace = self._has_users_model or self._has_hidden_numbers
         self.name = None if needs_trace else hashlib.sha256(form.encode()).hexdigest()

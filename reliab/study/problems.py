@@ -27,19 +27,21 @@ def problems_of(
     *expressions: Expression,
     points: Points | None = None,
     chosen: int = 0,
+    unknowns: Sequence[str] = (),
     shifts: Sequence[Moment] = (),
 ) -> ProblemBatch:
     """Return a problem for each point, over the random inputs of all the expressions.
 
     Args:
-        points: Values of constants. By default they are those of the sweep. Only these constants
-            can be given other values later.
+        points: Values of constants. By default they are those of the sweep.
         chosen: The number of the expression that is the function, unless the batch is given
             alternatives.
+        unknowns: The only constants besides those of `points` that can be given values later.
         shifts: The moments by which β is to be differentiated.
     """
     points = context.grid.points if points is None else points
-    fixed = FixedNumbers(context, expressions, points, [moment.variable for moment in shifts])
+    varying = [*unknowns, *(moment.variable for moment in shifts)]
+    fixed = FixedNumbers(context, expressions, points, varying)
     cost, count = _cost(expressions, context.names), count_points(points)
 
     def build(point: Point[Array]) -> Problem:

@@ -192,7 +192,8 @@ class CodeCalibration(WithTarget, WithEffort):
     def run(self, context: Context) -> Result:
         situations, equation = self._situations(context), self._equation(context)
         limit_states, points = self._limit_states(situations), self._points(context, situations)
-        problems = problems_of(situations.context, *limit_states, points=points)
+        unknowns = [self.solve] if self.solve else []
+        problems = problems_of(situations.context, *limit_states, points=points, unknowns=unknowns)
         bounds = {name: np.array([*map(context.constant, b)]).T for name, b in self.sought.items()}
         builder = ResultBuilder(
             situations, list(self.factors), list(self.sought), list(self.accompanying), self.solve

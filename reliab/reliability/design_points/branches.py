@@ -54,10 +54,16 @@ def branch_points(problems: ProblemBatch, side: np.ndarray) -> BranchPoints | No
     most = min(_MOST_BRANCHES, max(_MOST_TASKS // len(problems), _FEWEST_BRANCHES))
     index, change = _branches(count, most)
     rows = np.repeat(problems.rows, len(index))
-    tasks = {"index": index, "change": change}
-    tasks = {name: np.tile(x, (len(problems), 1)) for name, x in tasks.items()}
+    indices, changes = (np.tile(x, (len(problems), 1)) for x in (index, change))
     u, log_p = problems.map(
-        _nearest, count, rows=rows, width=64, optimise=False, side=side[rows], **tasks
+        _nearest,
+        count,
+        rows=rows,
+        width=64,
+        optimise=False,
+        side=side[rows],
+        index=indices,
+        change=changes,
     )
     return BranchPoints(u.reshape(len(problems), len(index), -1), log_p.reshape(len(problems), -1))
 

@@ -51,6 +51,7 @@ class _Arguments(NamedTuple):
     """All the numbers of one call."""
 
     points: Point
+    numbers: Float[Array, " numbers"]
     starts: Float[Array, "problems factors"]
     draws: Int[Array, "problems draws"] | None
     bounds: Float[Array, "factors 2"]
@@ -91,6 +92,7 @@ def minimise_on_device(
     )
     arguments = (
         situations.points,
+        situations.numbers,
         np.clip(starts, *bounds.T),
         draws,
         bounds,
@@ -156,6 +158,7 @@ class _Optimiser:
             point = replace(
                 jax.tree.map(lambda column: column[situation], given.points),
                 alternative=combination,
+                numbers=given.numbers,
                 draw=None if given.draws is None else given.draws[problem, draw],
             )
             return self._beta(point, x[problem])
