@@ -18,6 +18,7 @@ from reliab.probability.joint import Joint
 from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
 from reliab.reliability.methods import form
+from reliab.reliability.settings import MethodSettings
 
 STUDY = CONFIGS / "codecal.yaml"
 MANY = "analyses.code.situations.a_Q.count=124"  # 10 044 situations
@@ -37,8 +38,8 @@ def figures() -> Figures:
     beta = columns.pop("beta_given")
     cases = ProblemBatch.over(columns, lambda point: _problem(point.constants))
     # One search from the origin is what OpenTURNS does.
-    own, peer = form.with_starts(cases, 1).beta, _openturns(columns)
-    own_time = seconds(lambda: form.with_starts(cases, 1))
+    own, peer = form.solve(cases, MethodSettings(), starts=1).beta, _openturns(columns)
+    own_time = seconds(lambda: form.solve(cases, MethodSettings(), starts=1))
     peer_time = seconds(lambda: _openturns(columns))
     yield {
         **{f"810 situations: {label}": value for label, value in few.items()},

@@ -10,6 +10,7 @@ import os
 import pickle
 import platform
 import re
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -32,12 +33,20 @@ _CPU_OPTIONS: dict[str, Any] = {
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
 }
 # These compile four times faster, into code that runs three times slower.
-_UNOPTIMISED_OPTIONS = {**_CPU_OPTIONS, "xla_backend_optimization_level": 0}
+_UNOPTIMISED_OPTIONS = {
+    **_CPU_OPTIONS,
+    "xla_backend_optimization_level": 0,
+    "xla_llvm_disable_expensive_passes": True,
+    "xla_cpu_parallel_codegen_split_count": 2,  # Each further part costs more than it saves.
+}
 if jax.__version_info__ < (0, 11):
     _UNOPTIMISED_OPTIONS["xla_cpu_use_fusion_emitters"] = False
 
 # A study needs some tens of kernels, and most of them have two entries: by name and by text.
 _IN_MEMORY = Memo(most=400)
+_ONE_AT_A_TIME = threading.RLock()
+
+Executable = Callable[[PyTree], PyTree]
 
 
 def by_name(name: str) -> Compiled | None:
@@ -55,15 +64,16 @@ def compile_for_device(
     *,
     optimise: bool = True,
     name: str | None = None,
-) -> Compiled:
+) -> Executable:
     """Compile a function for arguments like `example`. Every kernel is compiled here."""
     on_cpu = devices.available()[0].platform == "cpu"
     options = (_CPU_OPTIONS if optimise else _UNOPTIMISED_OPTIONS) if on_cpu else None
     lowered = jax.jit(function).lower(example)
     text = lowered.as_text()
     if calls_python(text):
-        return lowered.compile(compiler_options=options)
-    key = _key(f"{text}{lowered.in_tree}{lowered.out_tree}{options}")
+        return functools.partial(_in_float64_everywhere, lowered.compile(compiler_options=options))
+    # The text leaves out the arguments that are not used.
+    key = _key(f"{text}{lowered.in_avals}{lowered.in_tree}{lowered.out_tree}{options}")
     # Code that calls a library such as LAPACK needs JAX to set that up, as it does while tracing.
     can_store = on_cpu and len(devices.available()) == 1 and "custom_call" not in text
     stored = cache.read_compiled(key) if can_store else None
@@ -85,6 +95,17 @@ def compile_for_device(
 def calls_python(text: str) -> bool:
     """Return whether lowered code calls Python, whose functions its text does not identify."""
     return "callback" in text
+
+
+def _in_float64_everywhere(compiled: Compiled, arguments: PyTree) -> PyTree:
+    """Run code that calls Python. XLA may do so from its own threads, which lack our settings."""
+    with _ONE_AT_A_TIME:
+        usual = jax.enable_x64.get_global()
+        jax.config.update("jax_enable_x64", True)
+        try:
+            return jax.block_until_ready(compiled(arguments))
+        finally:
+            jax.config.update("jax_enable_x64", usual)
 
 
 def forget() -> None:

@@ -7,18 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 import jax
 import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
-from jax.stages import Compiled
 from jaxtyping import PyTree
 
 from reliab.execution import devices, executables
-from reliab.execution.executables import compile_for_device
 from reliab.execution.memo import Memo
 from reliab.numerics import in_float64
 
 # With more tasks than this, even short ones take longer to run than to compile.
 _MOST_UNOPTIMISED_TASKS = 2**13
-# A CPU runs up to this many tasks one by one, as each width of `vmap` would be compiled anew.
-_MOST_SINGLE_TASKS = 8
+# A CPU runs up to this many tasks one by one. That is quicker than to compile another width.
+_MOST_SINGLE_TASKS = _MOST_CALLS_AT_OLD_WIDTH = 32
 
 _Call = Callable[[tuple[PyTree, tuple[PyTree, ...]]], PyTree]
 
@@ -49,7 +47,7 @@ class Kernel:
         name: str | None = None,
     ) -> None:
         self.function, self.width, self.optimise, self.name = function, width, optimise, name
-        self._compiled = Memo()
+        self._compiled, self._widest = Memo(), 1
 
     def __call__(self, tasks: PyTree, *shared: PyTree) -> PyTree:
         tasks, shared = jax.tree.map(np.asarray, (tasks, shared))
@@ -60,11 +58,17 @@ class Kernel:
         return jax.tree.map(lambda x: x.reshape(x.shape[0] * width, *x.shape[2:])[:count], results)
 
     def _width(self, count: int) -> int:
-        """Return how many tasks run together. Padding at most doubles their number."""
+        """Return how many tasks run together. Few tasks are padded to a power of 4.
+
+        A CPU keeps a width that this kernel has had, as one call is quicker than a compilation.
+        """
         factor = devices.batch_factor()
+        if factor == 1 and self._widest > 1 and count <= _MOST_CALLS_AT_OLD_WIDTH * self._widest:
+            return self._widest
         if self.width is None or (factor == 1 and count <= _MOST_SINGLE_TASKS):
             return 1
-        return min(self.width * factor, 1 << (count - 1).bit_length())
+        self._widest = min(self.width * factor, 4 ** (((count - 1).bit_length() + 1) // 2))
+        return self._widest
 
     def _run(self, tasks: PyTree, shared: tuple[PyTree, ...], calls: np.ndarray) -> PyTree:
         """Make a call for each entry of `calls`, which holds the row or rows of its tasks."""
@@ -123,14 +127,17 @@ class Kernel:
 
     def _compile(
         self, function: _Call, example: PyTree, optimise: bool, width: tuple[int, ...]
-    ) -> Compiled:
+    ) -> executables.Executable:
         leaves, structure = jax.tree.flatten(example)
-        form = optimise, width, structure, tuple((x.shape, x.dtype) for x in leaves)
+        shapes = tuple((x.shape, x.dtype) for x in leaves)
+        form = optimise, width, structure, shapes, devices.batch_factor()
 
-        def compile_or_reuse() -> Compiled:
+        def compile_or_reuse() -> executables.Executable:
             name = self.name and f"{self.name}{form}"
             known = executables.by_name(name) if name else None
-            return known or compile_for_device(function, example, optimise=optimise, name=name)
+            return known or executables.compile_for_device(
+                function, example, optimise=optimise, name=name
+            )
 
         return self._compiled.get((form, *devices.available()), compile_or_reuse)
 

@@ -6,9 +6,8 @@ from typing import TypeVar
 
 import jax
 from jax import Array
-from jax.stages import Compiled
 
-from reliab.execution import devices, kernel
+from reliab.execution import devices, executables
 
 Value = TypeVar("Value")
 
@@ -41,10 +40,10 @@ def _compiled(
     options: frozenset[tuple[str, Hashable]],
     types: frozenset[tuple[str, jax.core.ShapedArray]],
     _device: Hashable,
-) -> Compiled:
+) -> executables.Executable:
     def on_columns(numbers: dict[str, Array]) -> object:
         return function(**numbers, **dict(options))
 
     example = {n: jax.ShapeDtypeStruct(x.shape, x.dtype, weak_type=x.weak_type) for n, x in types}
     optimise = any(x.size > _MOST_UNOPTIMISED_ROWS for x in example.values())
-    return kernel.compile_for_device(on_columns, example, optimise=optimise)
+    return executables.compile_for_device(on_columns, example, optimise=optimise)

@@ -9,6 +9,7 @@ import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
 
+from reliab.execution.fusion import materialised
 from reliab.numerics import in_float64
 from reliab.probability.distribution import Distribution, compiled, traced
 
@@ -81,7 +82,7 @@ class Tabulated(Distribution):
         # Scaling by a power of two is exact, so float32 loses no digit of u here.
         steps = u / _WIDTH
         start = jnp.clip(jnp.floor(steps), -_PIECES // 2, _PIECES // 2 - 1)
-        piece = (start + _PIECES // 2).astype(jnp.int32)
+        piece = materialised(lambda: (start + _PIECES // 2).astype(jnp.int32))
         t = jnp.where(jnp.abs(u) <= TABLE_REACH, steps - start - 0.5, jnp.nan)
         y = jnp.zeros_like(t)
         for k in range(_DEGREE, -1, -1):

@@ -3,6 +3,7 @@
 What differs between families is declared in `families/`. Nothing here names a family.
 """
 
+import functools
 import unicodedata
 from collections.abc import Mapping
 
@@ -29,6 +30,7 @@ _FARTHEST_BOUND = 37.0
 # A cov this large is probably in per cent. It is a judgement: hardly any real variable scatters
 # by 400 %, and many scatter by 4 % or more.
 _DOUBTFUL_COV = 4
+_REMEMBERED = 4096  # This many distributions of plain numbers are kept. Each takes little memory.
 
 
 def family_named(spelling: str) -> Family[Reduced]:
@@ -82,6 +84,21 @@ def distribution(family: str, **given: ArrayLike) -> Distribution:
             wrong value that is traced gives NaN instead.
     """
     declared = family_named(family)
+    plain = tuple((key, value) for key, value in given.items() if type(value) is float)
+    if len(plain) == len(given):
+        return _of_plain_numbers(declared, plain)
+    return _checked(declared, given)
+
+
+@functools.lru_cache(maxsize=_REMEMBERED)
+def _of_plain_numbers(
+    family: Family[Reduced], given: tuple[tuple[str, float], ...]
+) -> Distribution:
+    """A study asks for each of its distributions several times in every analysis."""
+    return _checked(family, dict(given))
+
+
+def _checked(declared: Family[Reduced], given: Mapping[str, ArrayLike]) -> Distribution:
     _check_key_names(declared, list(given))
     _check_key_set(declared, list(given))
     values = Given(given)

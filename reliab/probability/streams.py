@@ -6,7 +6,6 @@ because XLA vectorises this form, and so that a seed means the same under every 
 
 import hashlib
 import math
-from collections.abc import Callable
 from functools import partial
 
 import jax
@@ -17,6 +16,7 @@ from jax.typing import ArrayLike
 from jaxtyping import Float32, UInt32
 from scipy.special import ndtri
 
+from reliab.execution.fusion import materialised
 from reliab.numerics import polynomial
 
 GENERATOR = "philox2x32-10"
@@ -80,8 +80,8 @@ def normals(
 ) -> Float32[Array, "keys 2 half"]:
     """Return float32 standard normal numbers at `positions(start, size)`, for each key."""
     pairs = jnp.asarray(start) // 2 + lax.iota(jnp.int64, size // 2)
-    bits = _materialised(keys, lambda: words(keys[:, None], pairs))
-    return _materialised(keys, lambda: box_muller(bits))
+    bits = materialised(lambda: words(keys[:, None], pairs))
+    return materialised(lambda: box_muller(bits))
 
 
 @partial(jax.jit, static_argnames="size", inline=True)
@@ -89,8 +89,8 @@ def exponentials(
     keys: UInt32[Array, "keys 2"], start: ArrayLike, size: int
 ) -> Float32[Array, "keys 2 half"]:
     """Return float32 unit exponential numbers, laid out as those of `normals`."""
-    bits = _materialised(keys, lambda: words(keys[:, None, None], positions(start, size)))
-    return _materialised(keys, lambda: exponential(bits))
+    bits = materialised(lambda: words(keys[:, None, None], positions(start, size)))
+    return materialised(lambda: exponential(bits))
 
 
 def box_muller(bits: Array) -> Array:
@@ -119,17 +119,3 @@ def exponential(bits: Array) -> Array:
 
 def _field(bits: Array, shift: int, width: int) -> Array:
     return ((bits >> shift) & ((1 << width) - 1)).astype(jnp.int32).astype(jnp.float32)
-
-
-def _materialised(keys: Array, compute: Callable[[], Array]) -> Array:
-    """Make XLA keep a result on a CPU, where it would compute it again in every consumer.
-
-    `optimization_barrier` is removed before fusion in JAX 0.10; a branch is not.
-    """
-    always = lax.population_count(keys.ravel()[0].astype(jnp.uint32)) <= 32
-    compute = jax.jit(compute, inline=True)
-    like = jax.eval_shape(compute)
-    return lax.platform_dependent(
-        cpu=lambda: lax.cond(always, compute, lambda: jnp.zeros(like.shape, like.dtype)),
-        default=compute,
-    )

@@ -65,14 +65,15 @@ def assess(problems: ProblemBatch, method: Method, evidence: Evidence | None = N
         estimate = estimate.with_warnings(undefined.search_warnings(problems, method.name))
     if not problems.posterior:
         return Assessment(estimate, Credible.unknown(len(problems)), problems)
-    pf = posterior.by_draw(problems, method).pf.reshape(len(problems), -1)
+    pf = posterior.pf_by_draw(problems, method)
     if problems.posterior.is_sampled:
         estimate = posterior.error_of_mean_pf(problems, pf, seed).added_to(estimate)
     if not posterior.varies_within_draw(problems):  # Each draw fails or does not, and has no β.
         return Assessment(estimate, Credible.unknown(len(problems)), problems)
 
     def sampled_beta(pairs: ProblemBatch, _: Rows) -> tuple[np.ndarray, np.ndarray]:
-        sampled = importance.METHOD.using(MethodSettings(seed, target_cov=_END_COV)).estimate(pairs)
+        settings = MethodSettings(seed, target_cov=_END_COV, describes_point=False)
+        sampled = importance.METHOD.using(settings).estimate(pairs)
         return np.where(sampled.converged, sampled.beta, np.nan), half_width(sampled.beta_interval)
 
     credible = credible_interval(problems, -ndtri(pf), sampled_beta if method.is_sampling else None)
@@ -123,7 +124,9 @@ def _over_likely_draws(
     draws, weights = _likely_draws(event)
 
     def pf_by_draw(problems: ProblemBatch, target_cov: float) -> np.ndarray:
-        method = auto.METHOD.using(MethodSettings(seed, target_cov=target_cov))
+        method = auto.METHOD.using(
+            MethodSettings(seed, target_cov=target_cov, describes_point=False)
+        )
         return method.estimate(problems.per_draw(draws)).pf.reshape(draws.shape)
 
     joint_pf, event_pf = pf_by_draw(joint, _JOINT_DRAW_COV), pf_by_draw(event, _EVIDENCE_DRAW_COV)
@@ -148,7 +151,7 @@ def _likely_draws(
 
     The second result is the number of draws that each stands for, which makes up for FORM's error.
     """
-    chance = np.nan_to_num(posterior.by_draw(event).pf, nan=1.0).reshape(len(event), -1) + 1e-300
+    chance = np.nan_to_num(posterior.pf_by_draw(event), nan=1.0) + 1e-300
     chance = (1 - _EVEN_SHARE) * chance / chance.sum(axis=1, keepdims=True)
     chance += _EVEN_SHARE / chance.shape[1]
     # In this order, each batch of `over_draws` is a fair sample.

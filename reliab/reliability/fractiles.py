@@ -213,7 +213,7 @@ def _with_draw_error(
     rows, intervals, warnings = problems.rows, estimate.intervals.copy(), estimate.warnings
     for j, z in enumerate(ndtri(p).T):
         tail = beyond(problems, rows, np.nan_to_num(estimate.values[:, j]), p[:, j])
-        form_pf = posterior.by_draw(tail).pf.reshape(len(problems), -1)
+        form_pf = posterior.pf_by_draw(tail)
         error = posterior.error_of_mean_pf(tail, form_pf, seed)
         mills_ratio = ndtr(-np.abs(z)) * np.sqrt(2 * np.pi) * np.exp(z**2 / 2)
         slope = np.nan_to_num(first_order_fractiles(problems, rows, z).slope)

@@ -48,35 +48,34 @@ def predictive(problems: ProblemBatch, method: Method) -> Estimate:
     """
     if method.is_sampling or not problems.posterior.is_sampled:
         return method.estimate(problems)
-    each_draw = by_draw(problems, method)
+    each_draw = _by_draw(problems, method, describes_point=True)
     order = np.argsort(each_draw.pf.reshape(len(problems), -1), axis=1)
     central = problems.per_draw(order[:, [order.shape[1] // 2]])
     return _averaged(each_draw, method.using(MethodSettings()).estimate(central))
 
 
-def by_draw(problems: ProblemBatch, method: Method = form.METHOD) -> Estimate:
-    """Return an approximation for each pair of a case and a usable draw.
+def pf_by_draw(problems: ProblemBatch, method: Method = form.METHOD) -> _ByDraw:
+    """Return an approximation of Pf for each case and usable draw.
 
     A sampling method would take too long, so FORM stands in for it.
     """
-    draws = usable_draws(problems)
+    method = form.METHOD if method.is_sampling else method
+    return _by_draw(problems, method, describes_point=False).pf.reshape(len(problems), -1)
+
+
+def _by_draw(problems: ProblemBatch, method: Method, describes_point: bool) -> Estimate:
+    """Return an approximation for each pair of a case and a usable draw."""
+    draws, settings = usable_draws(problems), MethodSettings(describes_point=describes_point)
     pairs = problems.per_draw(draws)
-    method = form.METHOD if method.is_sampling else method.using(MethodSettings())
-    if method != form.METHOD or not pairs.dimension:
-        return method.estimate(pairs)
-    quick = form.with_starts(pairs, 1)
+    if method.solve is not form.solve or not pairs.dimension:
+        return method.using(settings).estimate(pairs)
+    quick = form.solve(pairs, settings, starts=1)
     # One search from the origin can miss the nearest design point. Some draws show whether it does.
     beta = quick.beta.reshape(len(problems), -1)
     checked = np.argsort(beta, axis=1)[:, (_CHECKED_FRACTILES * len(draws)).astype(int)]
-    nearest = form.solve(problems.per_draw(draws[checked]), MethodSettings()).beta.reshape(
-        checked.shape
-    )
+    nearest = form.solve(problems.per_draw(draws[checked]), settings).beta.reshape(checked.shape)
     quick_beta = np.nan_to_num(np.take_along_axis(beta, checked, 1), nan=np.inf)
-    return (
-        form.solve(pairs, MethodSettings())
-        if (nearest < quick_beta - _MISSED_BETA).any()
-        else quick
-    )
+    return form.solve(pairs, settings) if (nearest < quick_beta - _MISSED_BETA).any() else quick
 
 
 def usable_draws(problems: ProblemBatch) -> np.ndarray:
@@ -96,7 +95,8 @@ def error_of_mean_pf(problems: ProblemBatch, form_pf: _ByDraw, seed: Seed) -> Dr
     if (np.isnan(form_pf).mean(axis=1) <= MOST_MISSING_SHARE).all():
         return draw_error(np.nan_to_num(form_pf), problems.posterior)
     pairs = problems.per_draw(np.arange(min(SAMPLED_DRAWS, problems.posterior.draws)))
-    sampled = auto.METHOD.using(MethodSettings(seed, target_cov=_ROUGH_COV)).estimate(pairs)
+    settings = MethodSettings(seed, target_cov=_ROUGH_COV, describes_point=False)
+    sampled = auto.METHOD.using(settings).estimate(pairs)
     return draw_error(sampled.pf.reshape(len(problems), -1), problems.posterior)
 
 

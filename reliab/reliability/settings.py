@@ -24,12 +24,14 @@ class MethodSettings:
         samples: How many to take for each case. With `target_cov`, this is the most.
         target_cov: The standard error over Pf at which to stop.
         precision: Applies only to crude Monte Carlo. Everything else runs in float64.
+        describes_point: False leaves out the design point and α, which take a compilation.
     """
 
     seed: Seed = 0
     samples: int | None = None
     target_cov: float | None = None
     precision: str = "float64"
+    describes_point: bool = True
 
     @classmethod
     def checked(

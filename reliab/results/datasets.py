@@ -58,15 +58,15 @@ def beta_credible(credible: Credible) -> dict[str, xr.Variable]:
     }
 
 
-def design_point(point: NearestPoint) -> dict[str, xr.DataArray]:
+def design_point(point: NearestPoint) -> dict[str, xr.Variable]:
     """Return `design_point` and `alpha` by variable. A point that is in doubt has no `alpha`."""
     is_doubted = point.is_doubted
     alpha = {name: np.where(is_doubted, np.nan, x) for name, x in point.alpha_by_owner.items()}
     names = list(dict.fromkeys([*point.variables, *alpha]))
     missing = np.full(len(is_doubted), np.nan)
-    return {
-        key: labelled("variable", {name: columns.get(name, missing) for name in names})
-        for key, columns in (("design_point", point.variables), ("alpha", alpha))
+    return {"variable": xr.Variable("variable", names)} | {
+        key: xr.Variable(("case", "variable"), np.stack([of.get(n, missing) for n in names], 1))
+        for key, of in (("design_point", point.variables), ("alpha", alpha))
     }
 
 
@@ -74,7 +74,7 @@ def with_variable_units(values: xr.Dataset, unit_of: Callable[[str], str | None]
     """Add the unit of each variable of a design point, as a coordinate."""
     if "variable" not in values.coords:
         return values
-    units = [unit_of(name) or "" for name in values["variable"].values]
+    units = [unit_of(name) or "" for name in values.variables["variable"].values]
     return values.assign_coords(variable_unit=("variable", units))
 
 
@@ -148,8 +148,8 @@ def unfolded(data: xr.Dataset, axes: Mapping[str, tuple[np.ndarray, str | None]]
         if "case" in data.dims
     }
     return xr.Dataset(
-        {name: unfold(array.variable) for name, array in data.data_vars.items()},
-        swept | {name: unfold(c.variable) for name, c in data.coords.items() if name != "case"},
+        {name: unfold(data.variables[name]) for name in data.data_vars},
+        swept | {name: unfold(data.variables[name]) for name in data.coords if name != "case"},
         _known(data.attrs),
     )
 

@@ -44,5 +44,7 @@ class Result:
             if not is_converged(warnings):
                 converged[case] = False
         if "converged" in self.values:
-            converged &= self.values["converged"].values
+            converged &= (stated := self.values.variables["converged"].values)
+            if np.array_equal(converged, stated):
+                return self
         return replace(self, values=self.values.assign(converged=("case", converged)))

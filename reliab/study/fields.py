@@ -150,8 +150,9 @@ def expressions_in(value: object, place: Place = ()) -> Iterator[tuple[Place, Ex
     if isinstance(value, Expression):
         yield place, value
     elif isinstance(value, BaseModel):
-        aliases = {name: field.alias for name, field in type(value).model_fields.items()}
-        parts = [(aliases.get(name) or name, part) for name, part in value]
+        fields = type(value).model_fields
+        given = [(name, part) for name, part in value if part is not None]
+        parts = [((name in fields and fields[name].alias) or name, part) for name, part in given]
     elif isinstance(value, Mapping):
         parts = value.items()
     elif isinstance(value, list | tuple):

@@ -146,7 +146,7 @@ class RandomVariables:
             {name: e for name, e in realised.names.definitions.items() if name not in constants},
             lambda node, p: like_inputs(realised.statistic(node, p)),
             observe,
-            {node: like_inputs(value) for node, value in realised.scope.parts.items()},
+            parts={node: like_inputs(value) for node, value in realised.scope.parts.items()},
         )
         for name, entry in self._inferred.items():
             if self._closed_form(entry) is None:

@@ -6,7 +6,7 @@ import jax
 import pytest
 
 from reliab.calibration.sampler import kernels
-from reliab.execution import devices, executables, kernel
+from reliab.execution import devices, executables
 from tests.helpers import analyses
 
 FIT = {"kind": "calibration", "data": "lap-splices", "observed": "stress", "predicted": "400"}
@@ -23,7 +23,7 @@ VARIABLES = {
 @pytest.fixture
 def exported(monkeypatch):
     """The CUDA module of every kernel that a study compiles, with batches as wide as a GPU's."""
-    modules, compile_for_device = {}, kernel.compile_for_device
+    modules, compile_for_device = {}, executables.compile_for_device
 
     def export_too(function, *example, **options):
         text = jax.export.export(jax.jit(function), platforms=["cuda"])(*example).mlir_module()
@@ -33,7 +33,7 @@ def exported(monkeypatch):
 
     kernels._kernel.cache_clear()  # or an earlier test may have compiled the chain already
     executables.forget()
-    monkeypatch.setattr(kernel, "compile_for_device", export_too)
+    monkeypatch.setattr(executables, "compile_for_device", export_too)
     monkeypatch.setattr(devices, "batch_factor", lambda: 2)
     return modules
 

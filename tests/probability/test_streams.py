@@ -83,14 +83,13 @@ def test_variables_chunks_seeds_and_neighbours_are_independent(generate, law):
         assert 1e-4 < stats.chisquare(cells.ravel()).pvalue < 1 - 1e-4
 
 
-def count_below(problem, size, dtype, span, levels):
-    """Count the samples below each level in one pass. A sweep would draw them for each level."""
-
-    def step(tallies, x, counted):
+def count_below(problem, size, span, keys, levels):
+    def step(tallies, first, counted):
+        x = streaming.evaluate(problem, size, "float64", first, keys)[1]
         return [n + (counted & (x <= level)) for n, level in zip(tallies, levels, strict=True)]
 
     zeros = [jnp.zeros((2, size // 2), jnp.int32)] * len(levels)
-    tallies = streaming.fold_chunks(problem, size, dtype, span, step, zeros)
+    tallies = streaming.fold_chunks(span, streams.positions(0, size), step, zeros)
     return {"below": jnp.array([tally.sum() for tally in tallies])}
 
 
@@ -98,15 +97,10 @@ def count_below(problem, size, dtype, span, levels):
 @pytest.mark.parametrize(("family", "law"), [("normal", stats.norm), ("gumbel", stats.gumbel_r)])
 def test_both_tails_have_the_right_frequency_out_to_five_sigma(family, law):
     samples, p = 2 * 10**9, stats.norm.sf([3, 4, 5])
-    run = streaming.stream(
-        make("x1", [(family, {"loc": 0, "scale": 1})]),
-        count_below,
-        {"below": np.zeros((1, 6), np.int64)},
-        seed=1,
-        limit=samples,
-        dtype="float64",
-        levels=np.r_[law.ppf(p), law.isf(p)][None],
-    )
+    problems = make("x1", [(family, {"loc": 0, "scale": 1})])
+    shared = {"keys": streaming.input_keys(problems, 1), "levels": np.r_[law.ppf(p), law.isf(p)]}
+    sampler = streaming.Sampler(count_below, shared=shared)
+    run = streaming.stream(problems, sampler, {"below": np.zeros((1, 6), np.int64)}, [samples])
     lower, upper = run.totals["below"].reshape(2, 3) / samples
     for frequency in (lower, 1 - upper):
         np.testing.assert_array_less(np.abs(frequency - p), 4 * np.sqrt(p / samples))

@@ -15,6 +15,7 @@ from reliab.reliability.design_points import corners
 from reliab.reliability.design_points.multistart import TOLERATED_SHARE, DesignPoints
 from reliab.reliability.estimate import CaseWarnings, Estimate, NearestPoint
 from reliab.reliability.intervals import half_width
+from reliab.reliability.settings import MethodSettings
 from reliab.warning_codes.table import WarningCode
 from reliab.warning_codes.values import Numbers
 from reliab.warning_codes.warning import ResultWarning
@@ -61,8 +62,10 @@ def approximation(
     method: str,
     pf: Float[np.ndarray, " cases"],
     warnings: CaseWarnings,
+    settings: MethodSettings,
 ) -> Estimate:
     """Return the estimate of a method that has no measure of its error."""
+    doubts = [case[0] if case else None for case in warnings]
     return Estimate(
         pf=pf,
         interval=np.full((len(pf), 2), np.nan),
@@ -70,7 +73,7 @@ def approximation(
         evaluations=points.evaluations,
         method=np.full(len(pf), method),
         warnings=warnings,
-        design_point=_nearest(problems, points, [case[0] if case else None for case in warnings]),
+        design_point=_nearest(problems, points, doubts) if settings.describes_point else None,
     )
 
 

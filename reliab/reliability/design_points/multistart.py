@@ -42,7 +42,7 @@ _NEGLIGIBLE_BRANCH = 1e-3  # A branch that adds a smaller share to Pf is not wor
 _MOST_HIDDEN = 8  # Each hidden point becomes a component of a mixture, which costs time.
 # A plane misleads if at most one in this many of the probes beyond it fails, given enough of them.
 _MISLEADING_ONE_IN, _FEWEST_BEYOND = 8, 6
-_MOST_SINGLE_SEARCHES = 8  # Up to this many cases run one by one, as `vmap` compiles slowly.
+_MOST_TABULATED_BETA = 8  # Up to here, what lies beyond a table is below 1e-7 of Pf.
 _WIDEST, _MOST_METRIC_ENTRIES = 256, 2**14  # These keep a batch of searches in a core's cache.
 
 
@@ -157,6 +157,11 @@ def find_design_points(
     )
 
 
+def for_sampling_at(problems: ProblemBatch, beta: np.ndarray) -> ProblemBatch:
+    """Return the problems in the fastest form that holds for failures at these distances."""
+    return problems.for_sampling() if (np.abs(beta) < _MOST_TABULATED_BETA).all() else problems
+
+
 def probe_points(
     count: int, dimension: int, seed: Seed = 0, *labels: int
 ) -> Float[np.ndarray, "count dimension"]:
@@ -197,9 +202,10 @@ class _Searches:
         if count < evaluation.BLOCK:
             g = problems.map(_probe, count, width=64, optimise=False, scale=scale)
         else:
+            sampled = for_sampling_at(problems, self.rounds[0].beta)
             g = np.concatenate(
                 [
-                    evaluation.values(problems, rows, unit * scale[rows, None, None])
+                    evaluation.values(sampled, rows, unit * scale[rows, None, None])
                     for rows in evaluation.groups(problems.rows, unit.size)
                 ]
             )
@@ -285,14 +291,9 @@ def _is_too_curved(first: _Round, rows: Rows, probes: _Probes) -> Bool[np.ndarra
 
 
 def _search(problems: ProblemBatch, rows: Rows, start: np.ndarray) -> SearchResult[np.ndarray]:
-    if len(problems) <= _MOST_SINGLE_SEARCHES:
-        return problems.map(search, rows=rows, optimise=False, start=start)
-    # Every round fills a whole batch, so that all of them share one compilation.
     fitting = max(1, _MOST_METRIC_ENTRIES // problems.dimension**2)
-    width = min(_WIDEST, 1 << (min(fitting, len(problems)).bit_length() - 1))
-    index = np.minimum(np.arange(max(len(rows), width)), len(rows) - 1)
-    end = problems.map(search, rows=rows[index], width=width, optimise=False, start=start[index])
-    return SearchResult(*(column[: len(rows)] for column in end))
+    width = min(_WIDEST, 1 << (fitting.bit_length() - 1))
+    return problems.map(search, rows=rows, width=width, optimise=False, start=start)
 
 
 def _probe(problem: Problem, count: int, scale: Array) -> Array:

@@ -96,16 +96,10 @@ def _chains(
     ranks = np.arange(_CHAINS) % np.maximum(failing, 1)
     starts = np.arange(len(rows))[:, None], np.take_along_axis(order, ranks, axis=1)
 
-    step_sizes = np.resize(_STEP_SIZES, _STEPS)[:, None]
     # The label names a random stream, so another one would change the answer of every seed.
     noise = host_normal(seed, (_STEPS, _CHAINS, dimension), "scouts", search)
-    chains, _ = evaluation.markov_chains(
-        problems,
-        rows,
-        (u[starts], g[starts]),
-        np.zeros(len(rows)),
-        np.broadcast_to(step_sizes, (len(rows), _STEPS, dimension)),
-        np.broadcast_to(noise, (len(rows), *noise.shape)),
+    chains = evaluation.markov_chains(
+        problems, rows, u[starts], np.resize(_STEP_SIZES, _STEPS), noise
     )
     chains[failing[:, 0] == 0] = np.nan
     return chains

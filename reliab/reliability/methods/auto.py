@@ -21,7 +21,7 @@ from reliab.reliability.methods import importance, monte_carlo, subset
 from reliab.reliability.reasons import Reason, ReasonCode
 from reliab.reliability.sampling import evaluation
 from reliab.reliability.sampling.evaluation import BLOCK
-from reliab.reliability.sampling.subset_levels import choose_levels
+from reliab.reliability.sampling.subset_levels import SubsetLevels, choose_levels, repeat_runs
 from reliab.reliability.settings import DEFAULT_COV, MethodSettings
 from reliab.warning_codes.table import WarningCode
 
@@ -54,7 +54,7 @@ class _Choice(NamedTuple):
 
 def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
     """Choose a method for each case. `samples` does not count the searches and the checks."""
-    failures = _trial_failures(problems, settings.seed)
+    failures = _trial_failures(problems.for_sampling(), settings.seed)
     is_frequent = (failures >= _FEWEST_FAILURES) & _crude_suffices(failures / BLOCK, settings)
     is_frequent |= failures >= _MANY_FAILURES
     choices = {
@@ -66,7 +66,7 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
     points = find_design_points(problems, probes=BLOCK)
     choices |= _for_rare_failures(problems, np.flatnonzero(~is_frequent), points, settings)
     estimate = _run_chosen_methods(problems, choices, BLOCK + points.evaluations, settings)
-    return with_design_point(problems, points, estimate)
+    return with_design_point(problems, points, estimate) if settings.describes_point else estimate
 
 
 def _trial_failures(problems: ProblemBatch, seed: Seed) -> Int[np.ndarray, " cases"]:
@@ -115,8 +115,9 @@ def _for_rare_failures(
         for row, estimate in estimates.items()
     }
     hard = [row for row in rows.tolist() if row not in estimates]
-    for done, row in enumerate(hard, 1):
-        choice = _for_hard_case(problems, row, points, settings)
+    levels = choose_levels(problems, np.array(hard, int), settings.seed)
+    for done, (row, own) in enumerate(zip(hard, levels, strict=True), 1):
+        choice = _for_hard_case(problems, row, points, own, settings)
         choices[row] = choice._replace(evaluations=choice.evaluations + evaluations[row])
         monitor.current().progress(done, len(hard))
     return choices
@@ -129,17 +130,25 @@ def _design_point_reason(betas: np.ndarray) -> Reason:
 
 
 def _for_hard_case(
-    problems: ProblemBatch, row: int, points: DesignPoints, settings: MethodSettings
+    problems: ProblemBatch,
+    row: int,
+    points: DesignPoints,
+    levels: SubsetLevels,
+    settings: MethodSettings,
 ) -> _Choice:
     """Decide a case that its design points do not describe, by two methods that need none."""
-    levels = choose_levels(problems, row, settings.seed)
     briefly = MethodSettings(settings.seed, _CHECKING_RUNS * levels.evaluations_per_run)
-    check, failures = subset.simulate(problems, row, levels, briefly)
+    check = subset.simulate(problems, {row: levels}, briefly)[row]
     spent = levels.evaluations + check.evaluations
     if _crude_suffices(check.pf, settings, _CHEAP_SAMPLES):
         return _Choice(ReasonCode.CRUDE_IS_CHEAP(), None, spent)
 
-    weighted = importance.from_fitted_mixture(problems, row, points, failures, settings)
+    failures = levels.failures
+    if len(failures):
+        u, g = repeat_runs(problems, row, levels, settings.seed, np.arange(_CHECKING_RUNS))
+        failures, spent = u[g <= 0], spent + check.evaluations
+    sampled = levels.sampled(problems)
+    weighted = importance.from_fitted_mixture(sampled, row, points, failures, settings)
     excess = _standard_errors_above(weighted, check)
     if not (weighted.pf > 0 or check.pf > 0):
         return _Choice(ReasonCode.NO_FAILURE(), weighted, spent)
@@ -151,7 +160,7 @@ def _for_hard_case(
     if _crude_suffices(np.fmax(weighted.pf, check.pf), settings):
         return _Choice(ReasonCode.CRUDE_DECIDES(), None, spent + weighted.evaluations)
 
-    simulated = subset.simulate(problems, row, levels, settings).estimate
+    simulated = subset.simulate(problems, {row: levels}, settings)[row]
     excess = _standard_errors_above(weighted, simulated)
     if simulated.converged and excess < _CLEARLY_HIGHER:
         reason = ReasonCode.SUBSET_CONVERGED(importance=weighted.pf)

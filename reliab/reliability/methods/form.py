@@ -10,13 +10,8 @@ from reliab.reliability.method import Method
 from reliab.reliability.settings import MethodSettings
 
 
-def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
-    """Return Φ(−β) at the nearest design point."""
-    return with_starts(problems, STARTS)
-
-
-def with_starts(problems: ProblemBatch, starts: int) -> Estimate:
-    """Return FORM's estimate from at most this many searches for each case.
+def solve(problems: ProblemBatch, settings: MethodSettings, starts: int = STARTS) -> Estimate:
+    """Return Φ(−β) at the nearest design point, from at most this many searches for each case.
 
     A single search starts at the origin. It is several times faster, and blind to other points.
     """
@@ -24,7 +19,7 @@ def with_starts(problems: ProblemBatch, starts: int) -> Estimate:
     several = [[warning] if warning else [] for warning in description.further_points(points)]
     warnings = joined_warnings(description.shape_warnings(problems, points), several)
     pf = ndtr(-points.beta[:, 0])
-    return description.approximation(problems, points, METHOD.name, pf, warnings)
+    return description.approximation(problems, points, METHOD.name, pf, warnings, settings)
 
 
 METHOD = Method("form", solve, is_sampling=False, needs_gradients=True)

@@ -7,12 +7,17 @@ from jaxtyping import Float, Int
 
 from reliab.execution import monitor
 from reliab.probability.batch import ProblemBatch, Rows
+from reliab.probability.streams import subseed
 from reliab.reliability.design_points import other_failures
 from reliab.reliability.design_points.description import with_design_point
-from reliab.reliability.design_points.multistart import DesignPoints, find_design_points
+from reliab.reliability.design_points.multistart import (
+    DesignPoints,
+    find_design_points,
+    for_sampling_at,
+)
 from reliab.reliability.estimate import CaseEstimate, Estimate
 from reliab.reliability.method import Method
-from reliab.reliability.sampling import evaluation, mixture, weighted
+from reliab.reliability.sampling import evaluation, failing, mixture, weighted
 from reliab.reliability.sampling.evaluation import BLOCK
 from reliab.reliability.sampling.subset_levels import choose_levels
 from reliab.reliability.settings import MethodSettings
@@ -22,8 +27,8 @@ _TRIAL_SAMPLES = 2 * BLOCK  # These show the variance before the real run starts
 # A plane at β = 5 gives 6.4.
 _MOST_VARIANCE = 60
 _NEGLIGIBLE_SHARE = 0.005  # A branch that adds less to Pf is a tenth of the default error.
-_REFITS = 4  # A judgement: each refit costs two rounds of samples, and gains less than the last.
-_REFIT_SAMPLES = 2 * weighted.ROUND
+_REFITS = 4  # A judgement: each refit gains less than the last.
+_REFIT_SAMPLES = 8 * BLOCK  # Some thousands of these fail, which is enough for a dozen components.
 _MOST_CLUSTERED = 4096  # More points than this only slow the clustering.
 
 
@@ -38,15 +43,17 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
     """Sample each case. `samples` does not count the search and the fitting of the mixture."""
     points = find_design_points(problems, probes=BLOCK)
     estimates, evaluations = around_design_points(problems, problems.rows, points, settings)
-    for row in range(len(problems)):
-        if row not in estimates:
-            levels = choose_levels(problems, row, settings.seed)
-            estimate = from_fitted_mixture(problems, row, points, levels.failures, settings)
-            estimates[row] = estimate.after(levels.evaluations)
-            monitor.current().progress(row + 1, len(problems))
+    hard = np.setdiff1d(problems.rows, list(estimates))
+    for row, levels in zip(
+        hard.tolist(), choose_levels(problems, hard, settings.seed), strict=True
+    ):
+        sampled = levels.sampled(problems)
+        estimate = from_fitted_mixture(sampled, row, points, levels.failures, settings)
+        estimates[row] = estimate.after(levels.evaluations)
+        monitor.current().progress(row + 1, len(problems))
     setup = points.evaluations + evaluations
     joined = Estimate.of(estimates[row].after(setup[row]) for row in range(len(problems)))
-    return with_design_point(problems, points, joined)
+    return with_design_point(problems, points, joined) if settings.describes_point else joined
 
 
 def around_design_points(
@@ -57,20 +64,22 @@ def around_design_points(
     is_complete &= points.hidden_share < _NEGLIGIBLE_SHARE
     estimates: dict[int, CaseEstimate] = {}
     evaluations = np.zeros(len(problems), np.int64)
-    numbers_per_row = 4 * weighted.ROUND * max(points.u.shape[1:])
-    for group in evaluation.groups(rows[is_complete[rows]], numbers_per_row):
+    rows, numbers_per_row = rows[is_complete[rows]], 4 * BLOCK * max(points.u.shape[1:])
+    problems = for_sampling_at(problems, points.beta[rows, 0])
+    suited = []
+    for group in evaluation.groups(rows, numbers_per_row):
         has_others, searching = other_failures.has_other_failures(
             problems, group, points, settings.seed
         )
         evaluations[group] += searching
         if (group := group[~has_others]).size:
-            trial = MethodSettings(settings.seed, _TRIAL_SAMPLES)
-            sums = weighted.add_up(problems, group, points.mixture(group), trial, "trial")
+            variance = weighted.trial_variance(
+                problems.take(group), points.mixture(group), settings, _TRIAL_SAMPLES
+            )
             evaluations[group] += _TRIAL_SAMPLES
-            group = group[sums.cov**2 * _TRIAL_SAMPLES < _MOST_VARIANCE]
-        if group.size:
-            estimates |= weighted.estimate(problems, group, points.mixture(group), settings)
-        monitor.current().progress(len(estimates), len(rows))
+            suited += group[variance < _MOST_VARIANCE].tolist()
+    if (rows := np.array(suited, int)).size:
+        estimates = weighted.estimate(problems, rows, points.mixture(rows), settings)
     return Answers(estimates, evaluations)
 
 
@@ -97,11 +106,11 @@ def from_fitted_mixture(
         return CaseEstimate.without_failures(METHOD.name, evaluations)
     fitted = mixture.joined(parts)
     for turn in range(_REFITS):
-        u, g, log_weights = weighted.draw(
-            problems, rows, fitted.defensive(), settings.seed, _REFIT_SAMPLES, turn
+        u, log_weights = failing.from_mixture(
+            problems, row, fitted, subseed(settings.seed, "refit", turn), _REFIT_SAMPLES
         )
-        if (fails := ~(g > 0)).sum() > mixture.FEWEST_FOR_REFIT:
-            fitted = mixture.refitted(fitted, u[fails], log_weights[fails])
+        if len(u) > mixture.FEWEST_FOR_REFIT:
+            fitted = mixture.refitted(fitted, u, log_weights)
     estimate = weighted.estimate(problems, rows, fitted, settings)[row]
     return estimate.after(evaluations + _REFITS * _REFIT_SAMPLES)
 

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from reliab.probability import streams
 from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.problem import Problem
 from reliab.reliability.estimate import CaseEstimate, Estimate, History
@@ -37,13 +38,13 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
 
     precision, about_precision = adequate_precision(problems, settings.seed, settings.precision)
     zeros = np.zeros(len(problems), np.int64)
+    keys, stops = streaming.input_keys(problems, settings.seed), streaming.stops(limit)
+    sampler = streaming.Sampler(_count, (precision,), {"keys": keys})
     run = streaming.stream(
         problems,
-        _count,
+        sampler,
         {"failures": zeros, "undefined": zeros},
-        seed=settings.seed,
-        limit=limit,
-        dtype=precision,
+        stops,
         needed=needed if target_cov else None,
         recorded="failures",
     )
@@ -52,15 +53,13 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
     interval = np.stack([clopper_pearson(certain, n)[:, 0], clopper_pearson(failures, n)[:, 1]], 1)
     with np.errstate(divide="ignore"):
         cov = np.sqrt((n - failures) / n / failures)
-    about_nan = undefined.stream_warnings(
-        problems, nan, n, settings.seed, precision, WarningCode.NAN_SAMPLES
-    )
+    about_nan = undefined.stream_warnings(problems, sampler, nan, n, WarningCode.NAN_SAMPLES)
     warnings = []
     for i, own in enumerate(about_nan):
         own = own or _warnings(failures[i], n[i], interval[i, 1], cov[i], target_cov)
         warnings.append([*own, *about_precision])
-    stops = np.array(list(streaming.stops(limit)))
-    history = History(stops[stops <= n.max()], run.history[:, stops <= n.max()])
+    is_reached = np.less_equal(stops, n.max())
+    history = History(np.array(stops)[is_reached], run.history[:, is_reached])
     method = np.full(len(problems), METHOD.name)
     return Estimate(failures / n, interval, cov, n, method, warnings, history=history)
 
@@ -88,15 +87,20 @@ def _warnings(
     return [WarningCode.FEW_FAILURES(failures=failures)] if failures < _FEW_FAILURES else []
 
 
-def _count(problem: Problem, size: int, dtype: str, span: streaming.Span) -> dict[str, Array]:
+def _count(
+    problem: Problem, size: int, dtype: str, span: streaming.Span, keys: Array
+) -> dict[str, Array]:
+    problem = problem.for_sampling(dtype)
+
     # A reduction in the loop is slow, so each position in the chunk has a tally, and they are
     # summed once. A tally's high half counts NaN. A task has too few chunks to overflow a half.
-    def step(tally: Array, g: Array, counted: Array) -> Array:
+    def step(tally: Array, first: Array, counted: Array) -> Array:
+        g = streaming.evaluate(problem, size, dtype, first, keys)[1]
         outcome = jnp.where(jnp.isnan(g), jnp.uint32(1 << 16), (g <= 0).astype(jnp.uint32))
         return tally + jnp.where(counted, outcome, 0)
 
     start = jnp.zeros((2, size // 2), jnp.uint32)
-    tally = streaming.fold_chunks(problem, size, dtype, span, step, start).astype(jnp.int64)
+    tally = streaming.fold_chunks(span, streams.positions(0, size), step, start).astype(jnp.int64)
     return {"failures": (tally & 0xFFFF).sum(), "undefined": (tally >> 16).sum()}
 
 

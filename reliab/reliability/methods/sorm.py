@@ -44,7 +44,7 @@ def solve(problems: ProblemBatch, settings: MethodSettings) -> Estimate:
         [[WarningCode.TOO_CURVED_FOR_SORM()] if curved else [] for curved in too_curved],
     )
     pf = np.where(points.beta[:, 0] < 0, 1 - beyond, beyond)
-    return description.approximation(problems, points, METHOD.name, pf, warnings)
+    return description.approximation(problems, points, METHOD.name, pf, warnings, settings)
 
 
 def _correction(

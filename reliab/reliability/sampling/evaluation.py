@@ -1,7 +1,7 @@
 """Evaluate problems at points that the host has chosen.
 
-The methods for rare events take few samples and make many decisions. They share these small
-kernels and do the rest in NumPy, so that a study compiles little.
+The searches that prepare a sampling run take few points and make many decisions. They share these
+small kernels and do the rest in NumPy, so that a study compiles little.
 """
 
 from collections.abc import Iterator, Mapping
@@ -20,8 +20,6 @@ BLOCK = 1024
 
 _MOST_NUMBERS = 2**22  # One array holds at most this many, which is 32 MiB.
 
-_Chains = tuple[Array, Array]
-
 
 def groups(rows: Rows, numbers_per_row: int) -> Iterator[Rows]:
     """Yield the rows in groups that fit in memory."""
@@ -31,33 +29,26 @@ def groups(rows: Rows, numbers_per_row: int) -> Iterator[Rows]:
 
 
 def values(
-    problems: ProblemBatch,
-    rows: Rows,
-    u: Float[np.ndarray, "*rows points dimension"],
-    *,
-    for_sampling: bool = False,
+    problems: ProblemBatch, rows: Rows, u: Float[np.ndarray, "*rows points dimension"]
 ) -> Float[np.ndarray, "rows points"]:
-    """Return the function at `u`. Without an axis of rows, all rows get the same points.
-
-    With `for_sampling` the distributions are faster, but hold only up to |u| = 8.
-    """
+    """Return the function at `u`. Without an axis of rows, all rows get the same points."""
     count, dimension = u.shape[-2:]
     blocks = -(-count // BLOCK)
     if count % BLOCK:
         u = u[..., np.minimum(np.arange(blocks * BLOCK), count - 1), :]
     u = np.broadcast_to(u, (len(rows), blocks * BLOCK, dimension))
     tasks = u.reshape(len(rows) * blocks, BLOCK, dimension)
-    g = problems.map(_values, for_sampling, rows=np.repeat(rows, blocks), u=tasks)
+    g = problems.map(_values, rows=np.repeat(rows, blocks), width=1, optimise=False, u=tasks)
     return g.reshape(len(rows), -1)[:, :count]
 
 
-def _values(problem: Problem, for_sampling: bool, u: Array) -> Array:
-    return (problem.for_sampling() if for_sampling else problem)(u)
+def _values(problem: Problem, u: Array) -> Array:
+    return problem(u)
 
 
 def example(problems: ProblemBatch, row: int, u: Float[np.ndarray, " dimension"]) -> Example:
     """Return the variables at one point of one case, for a warning."""
-    return example_of(problems.map(_variables, rows=np.array([row]), u=u[None]), 0)
+    return example_of(problems.map(_variables, rows=np.array([row]), optimise=False, u=u[None]), 0)
 
 
 def example_of(variables: Mapping[str, np.ndarray], row: int) -> Example:
@@ -72,39 +63,27 @@ def _variables(problem: Problem, u: Array) -> dict[str, Array]:
 def markov_chains(
     problems: ProblemBatch,
     rows: Rows,
-    start: tuple[Float[np.ndarray, "rows chains dimension"], Float[np.ndarray, "rows chains"]],
-    threshold: Float[np.ndarray, " rows"],
-    spread: Float[np.ndarray, "rows steps dimension"],
-    noise: Float[np.ndarray, "rows steps chains dimension"],
-) -> tuple[
-    Float[np.ndarray, "rows steps chains dimension"], Float[np.ndarray, "rows steps chains"]
-]:
-    """Run chains that keep the standard normal distribution within g ≤ `threshold`.
+    start: Float[np.ndarray, "rows chains dimension"],
+    widths: Float[np.ndarray, " steps"],
+    noise: Float[np.ndarray, "steps chains dimension"],
+) -> Float[np.ndarray, "rows steps chains dimension"]:
+    """Return the states of chains that keep the standard normal distribution among the failures.
 
-    The step is preconditioned Crank–Nicolson, which works in any dimension. NaN counts as inside.
+    The step is preconditioned Crank–Nicolson, which works in any dimension. NaN counts as failure.
 
     Args:
-        start: The first u of each chain, and g there.
-        spread: The size of the proposed step, in (0, 1].
+        widths: The size of each proposed step, in (0, 1].
         noise: Standard normal numbers.
-
-    Returns:
-        u and g after each step.
     """
-    return problems.map(
-        _chains, rows=rows, start=start, threshold=threshold, spread=spread, noise=noise
-    )
+    moves = {"moves": (widths, noise)}
+    return problems.map(_chains, rows=rows, width=1, optimise=False, shared=moves, start=start)
 
 
-def _chains(
-    problem: Problem, start: _Chains, threshold: Array, spread: Array, noise: Array
-) -> _Chains:
-    def step(chains: _Chains, move: tuple[Array, Array]) -> tuple[_Chains, _Chains]:
-        (u, g), (width, normal) = chains, move
+def _chains(problem: Problem, start: Array, moves: tuple[Array, Array]) -> Array:
+    def step(u: Array, move: tuple[Array, Array]) -> tuple[Array, Array]:
+        width, normal = move
         trial = jnp.sqrt(1 - width * width) * u + width * normal
-        value = problem(trial)
-        outside = value > threshold
-        chains = jnp.where(outside[:, None], u, trial), jnp.where(outside, g, value)
-        return chains, chains
+        u = jnp.where(problem(trial)[:, None] > 0, u, trial)
+        return u, u
 
-    return lax.scan(step, start, (spread, noise))[1]
+    return lax.scan(step, start, moves)[1]

@@ -1,10 +1,10 @@
-"""A small, fair sample of the ways in which one case fails. It is for checks, not for answers."""
+"""Small samples of the ways in which one case fails. They serve checks and fits, not answers."""
 
 import numpy as np
 from jaxtyping import Float
 
 from reliab.probability.batch import ProblemBatch
-from reliab.probability.streams import Seed, host_normal, host_uniform
+from reliab.probability.streams import Seed, host_normal, host_uniform, subseed
 from reliab.reliability.sampling import evaluation, mixture
 from reliab.reliability.sampling.subset_levels import choose_levels
 
@@ -25,26 +25,43 @@ def failing_points(problems: ProblemBatch, row: int, seed: Seed, count: int) -> 
     Each is moved towards the median as far as it still fails, because a sample deep in a heavy
     tail may be extreme although a less extreme one would have failed too.
     """
-    u = choose_levels(problems, row, seed).failures
+    (levels,) = choose_levels(problems, np.array([row]), seed)
+    problems, u = levels.sampled(problems), levels.failures
     weights = np.ones(len(u))
     # Subset simulation misses a failure that lies beyond a stretch in which g is flat.
     if len(on_axes := _along_axes(problems, row)):
         parts = [mixture.clustered(u)] if len(u) else []
         fitted = mixture.joined([*parts, mixture.around(on_axes[None])])
         for turn in range(_REFITS):
-            pick = host_uniform(seed, (_SAMPLES,), "failing", turn)
-            noise = host_normal(seed, (_SAMPLES, problems.dimension), "failing inputs", turn)
-            drawn = fitted.defensive().draw(pick, noise)
-            fails = evaluation.values(problems, np.array([row]), drawn)[0] <= 0
-            if fails.sum() < mixture.FEWEST_FOR_REFIT:
+            own = subseed(seed, "failing", turn)
+            drawn, log_weights = from_mixture(
+                problems, row, fitted, own, _SAMPLES, counts_nan=False
+            )
+            if len(drawn) < mixture.FEWEST_FOR_REFIT:
                 break
-            u, log_weights = drawn[0, fails], fitted.defensive().log_weights(drawn)[0, fails]
+            u = drawn
             fitted = mixture.refitted(fitted, u, log_weights)
             weights = np.exp(log_weights - log_weights.max())
     if not len(u):
         return None
     steps = (np.arange(count) + 0.5) / count * weights.sum()
     return _on_boundary(problems, row, u[np.searchsorted(np.cumsum(weights), steps)])
+
+
+def from_mixture(
+    problems: ProblemBatch,
+    row: int,
+    fitted: mixture.Mixture,
+    seed: Seed,
+    samples: int,
+    counts_nan: bool = True,
+) -> tuple[_Points, Float[np.ndarray, " points"]]:
+    """Return the failing samples of a mixture's defensive form, and their log weights."""
+    defensive, noise = fitted.defensive(), host_normal(seed, (samples, problems.dimension))
+    u = defensive.draw(host_uniform(seed, (samples,), "component"), noise)
+    (g,) = evaluation.values(problems, np.array([row]), u)
+    u = u[:, ~(g > 0) if counts_nan else g <= 0]
+    return u[0], defensive.log_weights(u)[0]
 
 
 def _along_axes(problems: ProblemBatch, row: int) -> _Points:

@@ -13,6 +13,7 @@ from jax import Array, lax
 from jaxtyping import Float, Int
 from scipy.special import bdtrik, ndtr, ndtri
 
+from reliab.probability import streams
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.problem import Problem
 from reliab.probability.streams import Seed
@@ -85,21 +86,15 @@ def _sample(
         "undefined": np.zeros(len(problems), np.int64),
         "powers": np.zeros((len(problems), 4)),
     }
-    run = streaming.stream(
-        problems,
-        _bin,
-        zeros,
-        seed=seed,
-        limit=samples,
-        dtype=dtype,
-        centres=centres,
-        spreads=spreads,
-        origin=origin,
+    bins = {"centres": centres, "spreads": spreads, "origin": origin}
+    sampler = streaming.Sampler(
+        _bin, (dtype,), {"keys": streaming.input_keys(problems, seed)}, bins
     )
+    run = streaming.stream(problems, sampler, zeros, [samples])
     counts, nan, powers = (run.totals[name] for name in zeros)
     statistics = np.array(list(map(_order_statistics, counts, nan, centres, spreads, p)))
     code = WarningCode.NAN_SAMPLES_IN_FRACTILES
-    warnings = undefined.stream_warnings(problems, nan, run.samples, seed, dtype, code)
+    warnings = undefined.stream_warnings(problems, sampler, nan, run.samples, code)
     moments = _moments(powers, samples - nan, origin)
     return SampleFractiles(statistics[..., 0], statistics[..., 1:], moments, warnings)
 
@@ -119,16 +114,17 @@ def _bin(
     size: int,
     dtype: str,
     span: streaming.Span,
+    keys: Array,
     centres: Array,
     spreads: Array,
     origin: Array,
 ) -> dict[str, Array]:
     """Count a span's samples in their bins. Two further bins take NaN and unused positions."""
-    bins = len(centres) * _BINS
+    problem, bins = problem.for_sampling(dtype), len(centres) * _BINS
     borders, scales = (centres[1:] + centres[:-1]) / 2, 1 / spreads
 
-    def step(carry: _Carry, x: Array, counted: Array) -> _Carry:
-        x = x.astype(float)
+    def step(carry: _Carry, first: Array, counted: Array) -> _Carry:
+        x = streaming.evaluate(problem, size, dtype, first, keys)[1].astype(float)
         centre, scale, middle = centres[0], scales[0], jnp.int32(_BINS_PER_SIDE)
         for j in range(1, len(centres)):
             beyond = x > borders[j - 1]
@@ -145,7 +141,7 @@ def _bin(
         return counts, tuple(total + d**k for k, total in enumerate(carry[1], 1))
 
     start: _Carry = jnp.zeros(bins + 2, jnp.int32), (jnp.zeros((2, size // 2)),) * 4
-    counts, powers = streaming.fold_chunks(problem, size, dtype, span, step, start)
+    counts, powers = streaming.fold_chunks(span, streams.positions(0, size), step, start)
     sums = jnp.stack([power.sum() for power in powers])
     return {"counts": counts[:bins], "undefined": counts[bins], "powers": sums}
 

@@ -56,17 +56,20 @@ class Mixture:
             u[i] += self.means[i].take(component, axis=0)
         return u
 
-    def log_ratios(
-        self, u: Float[np.ndarray, "cases samples dimension"]
-    ) -> Float[np.ndarray, "cases components samples"]:
-        """Return ln(share × density/φ) for each component."""
+    def log_ratio_terms(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return ln(share × density/φ) of each component as the factors of 1, u and u²."""
         precision = self.scales**-2.0
         with np.errstate(divide="ignore"):
             constant = np.log(self.shares) - np.log(self.scales).sum(axis=2)
         constant -= (precision * self.means**2).sum(axis=2) / 2
-        columns = u.transpose(0, 2, 1)
-        ratios = (precision * self.means) @ columns + (1 - precision) / 2 @ columns**2
-        return ratios + constant[..., None]
+        return constant, precision * self.means, (1 - precision) / 2
+
+    def log_ratios(
+        self, u: Float[np.ndarray, "cases samples dimension"]
+    ) -> Float[np.ndarray, "cases components samples"]:
+        """Return ln(share × density/φ) for each component."""
+        (constant, linear, square), columns = self.log_ratio_terms(), u.transpose(0, 2, 1)
+        return linear @ columns + square @ columns**2 + constant[..., None]
 
     def log_weights(
         self, u: Float[np.ndarray, "cases samples dimension"]
@@ -76,6 +79,24 @@ class Mixture:
         top = ratios.max(axis=1)
         # The floor keeps exp() away from subnormal numbers, which are slow.
         return -top - np.log(np.exp(np.maximum(ratios - top[:, None], -50.0)).sum(axis=1))
+
+    def padded(self, components: int) -> Self:
+        """Return the mixtures with further components that have no share."""
+        padding = [(0, 0), (0, components - self.shares.shape[1])]
+        means = np.pad(self.means, [*padding, (0, 0)])
+        scales = np.pad(self.scales, [*padding, (0, 0)], constant_values=1)
+        return type(self)(means, scales, np.pad(self.shares, padding))
+
+    def in_whole_samples(self, samples: int) -> Self:
+        """Return the mixtures with each share rounded to a whole number of this many samples.
+
+        A share that is not zero gets at least one of them.
+        """
+        is_used = self.shares > 0
+        spare = samples - is_used.sum(axis=1, keepdims=True)
+        edges = np.rint(np.cumsum(self.shares, axis=1) / self.shares.sum(axis=1)[:, None] * spare)
+        counts = np.diff(edges, axis=1, prepend=0) + is_used
+        return type(self)(self.means, self.scales, counts / samples)
 
     def defensive(self) -> Self:
         """Add wider copies of each component, and φ itself, so that no weight exceeds 20."""

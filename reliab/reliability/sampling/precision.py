@@ -36,12 +36,12 @@ def adequate_precision(
 
 def trial_samples(problems: ProblemBatch, rows: Rows, seed: Seed, dtype: str) -> _Trial:
     """Return the function at the first samples of its random streams."""
-    keys = streaming.input_keys(problems, seed, len(rows))
-    return problems.map(_trial, dtype, rows=rows, optimise=False, keys=keys)
+    keys = {"keys": streaming.input_keys(problems, seed)}
+    return problems.map(_trial, dtype, rows=rows, width=1, optimise=False, shared=keys)
 
 
 def _trial(problem: Problem, dtype: str, keys: Array) -> Array:
-    return streaming.evaluate(problem.for_sampling(dtype), keys, 0, _SAMPLES, dtype)[1].ravel()
+    return streaming.evaluate(problem.for_sampling(dtype), _SAMPLES, dtype, 0, keys)[1].ravel()
 
 
 def _differ(exact: _Trial, rounded: _Trial) -> bool:

@@ -1,21 +1,20 @@
 """A quick look at a function's distribution. It serves scales, checks and plots, never answers."""
 
+import functools
 from collections.abc import Iterator
 
-import jax.numpy as jnp
 import numpy as np
-from jax import Array
 from jaxtyping import Float
 from scipy.special import ndtri
 
 from reliab.probability.batch import ProblemBatch, Rows
-from reliab.probability.problem import Problem
+from reliab.reliability.sampling import evaluation
 
 _SAMPLES = 4096  # These reach 3.5 standard deviations into each tail.
-_CASES_TOGETHER = 256  # Their values take 8 MiB.
 _CASES_TRIED = 32  # A long sweep is searched for NaN in full only if one of this many cases has it.
 
 
+@functools.lru_cache(maxsize=8)
 def latin_hypercube(samples: int, dimension: int) -> Float[np.ndarray, "samples dimension"]:
     """Return a Latin hypercube in standard normal space. It is the same in every call."""
     levels = ndtri((np.arange(samples) + 0.5) / samples)
@@ -42,9 +41,6 @@ def nan_shares(problems: ProblemBatch) -> dict[int, tuple[float, Float[np.ndarra
 
 
 def _values_by_case(problems: ProblemBatch, rows: Rows) -> Iterator[Float[np.ndarray, " samples"]]:
-    for group in np.split(rows, range(_CASES_TOGETHER, len(rows), _CASES_TOGETHER)):
-        yield from problems.map(_values, rows=group, optimise=False)
-
-
-def _values(problem: Problem) -> Array:
-    return problem.for_sampling()(jnp.asarray(latin_hypercube(_SAMPLES, problem.layout.dimension)))
+    u = latin_hypercube(_SAMPLES, problems.dimension)
+    for group in evaluation.groups(rows, max(u.size, _SAMPLES)):
+        yield from evaluation.values(problems.for_sampling(), group, u)

@@ -5,14 +5,19 @@ give the same points under every version. The direction numbers are those of Joe
 """
 
 import functools
+from collections.abc import Callable
 from importlib import resources
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
-from jaxtyping import Float, Int
-from scipy.special import ndtri
+from jax import Array, lax
+from jax.scipy.special import ndtri
+from jaxtyping import Float32, Int
 
 from reliab.errors import InputError
+from reliab.execution.fusion import materialised
+from reliab.probability.point import Leaf
 from reliab.probability.streams import Seed, host_uniform
 
 BITS = 52
@@ -24,23 +29,53 @@ COPIES = 32
 _INDEX_BITS = 40  # A copy has up to 10¹² points.
 
 
-class Scrambled(NamedTuple):
-    """Copies of a sequence. A point is the shift, XOR the generator of each bit of its index."""
+class Scrambled(NamedTuple, Generic[Leaf]):
+    """Copies of a sequence. A point is the shift, XOR the generator of each bit of its index.
 
-    generators: Int[np.ndarray, "copies index_bits dimension"]
-    shifts: Int[np.ndarray, "copies dimension"]
+    The samples of a run take turns among the copies: sample n is point n // 32 of copy n % 32.
+    """
 
-    def normal(
-        self, copy: int, index: Int[np.ndarray, " points"]
-    ) -> Float[np.ndarray, "points dimension"]:
-        """Return the numbered points of one copy in standard normal space."""
-        bits = np.tile(self.shifts[copy], (len(index), 1))
-        for digit in range(int(index.max()).bit_length()):
-            bits ^= (index[:, None] >> digit & 1) * self.generators[copy, digit]
-        return ndtri((bits + 0.5) * 2.0**-BITS)
+    generators: Int[Leaf, "index_bits dimension copies"]
+    shifts: Int[Leaf, "dimension copies"]
 
 
-def scrambled(seed: Seed, dimension: int) -> Scrambled:
+def places(size: int) -> Int[Array, "points copies"]:
+    """Return the numbers of the samples within a chunk of this size."""
+    return jnp.arange(size).reshape(-1, COPIES)
+
+
+def normals(
+    sequences: Scrambled[Array], size: int
+) -> Callable[[Array], Float32[Array, "dimension points copies"]]:
+    """Return a function that gives the chunk at a first sample, in standard normal space.
+
+    The size must be a power of two, and the first sample a multiple of it.
+    """
+    generators, shifts = sequences
+    low = (size // COPIES - 1).bit_length()
+    # All chunks have the same low digits, and each has its own high ones.
+    within = shifts[:, None]
+    for digit in range(low):
+        within = jnp.concatenate([within, within ^ generators[digit][:, None]], axis=1)
+
+    def at(first: Array) -> Array:
+        digits = first // COPIES >> jnp.arange(low, len(generators)) & 1
+        chosen = digits[:, None, None] * generators[low:]
+        high = lax.reduce(chosen, np.int64(0), lax.bitwise_xor, [0])
+        return materialised(lambda: _normal(within ^ high[:, None]))
+
+    return at
+
+
+def _normal(word: Array) -> Array:
+    # It is taken from the nearer end of (0, 1), so that float32 keeps both tails.
+    is_upper = word >> (BITS - 1) == 1
+    nearer = jnp.where(is_upper, (1 << BITS) - 1 - word, word).astype(jnp.float32)
+    z = ndtri((nearer + 0.5) * 2.0**-BITS)
+    return jnp.where(is_upper, -z, z)
+
+
+def scrambled(seed: Seed, dimension: int) -> Scrambled[np.ndarray]:
     """Return independent copies of the sequence."""
     plain = direction_numbers(dimension)
     noise = host_uniform(seed, (COPIES, _INDEX_BITS + 1, dimension), "sobol")
@@ -49,12 +84,12 @@ def scrambled(seed: Seed, dimension: int) -> Scrambled:
     for digit in range(_INDEX_BITS):  # Each digit flips a random choice of the later ones.
         bit = 1 << (BITS - 1 - digit)
         generators ^= ((plain & bit) > 0) * (bit | random[:, digit, None] & (bit - 1))
-    return Scrambled(generators, random[:, -1])
+    return Scrambled(np.ascontiguousarray(np.moveaxis(generators, 0, -1)), random[:, -1].T.copy())
 
 
 def lengths(samples: int) -> Int[np.ndarray, " copies"]:
-    """Share the samples among the copies as evenly as possible. The last copy is the longest."""
-    return (samples + np.arange(COPIES)) // COPIES
+    """Return how many of the first samples of a run belong to each copy."""
+    return (samples + np.arange(COPIES)[::-1]) // COPIES
 
 
 @functools.cache

@@ -1,14 +1,17 @@
 """Report the samples at which a function is NaN: their share, and one of them."""
 
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
-from jaxtyping import Int
+from jaxtyping import Int, PyTree
 
+from reliab.execution import devices
 from reliab.probability.batch import ProblemBatch
 from reliab.probability.joint import Values
 from reliab.probability.problem import Problem
-from reliab.probability.streams import Seed
 from reliab.reliability.estimate import CaseWarnings
 from reliab.reliability.sampling import evaluation, rough, streaming
 from reliab.warning_codes.table import WarningCode
@@ -21,26 +24,50 @@ _MOST_EXAMPLES = 20
 
 def stream_warnings(
     problems: ProblemBatch,
+    sampler: streaming.Sampler,
     counts: Int[np.ndarray, " cases"],
     samples: Int[np.ndarray, " cases"],
-    seed: Seed,
-    dtype: str,
     code: WarningCode,
 ) -> CaseWarnings:
     """Return a warning of this code for each case whose crude samples included a NaN."""
-    warnings: list[list[ResultWarning]] = [[] for _ in range(len(problems))]
-    if not (rows := np.flatnonzero(counts)).size:
-        return warnings
-    shown = rows[:_MOST_EXAMPLES]
-    keys, size = streaming.input_keys(problems, seed, len(shown)), streaming.chunk_size(problems)
-    variables = problems.map(_first_nan, size, dtype, rows=shown, keys=keys, stop=samples[shown])
-    for i, row in enumerate(rows):
-        example = evaluation.example_of(variables, i) if i < len(shown) else Example({})
-        percent = 100 * counts[row] / samples[row]
-        warnings[row].append(
-            code(percent=percent, count=counts[row], samples=samples[row], example=example)
+    found = examples(
+        problems, replace(sampler, by_case={}), _crude_chunk, np.where(counts, samples, 0)
+    )
+    return [
+        [code(percent=100 * count / n, count=count, samples=n, example=found[row])] if count else []
+        for row, (count, n) in enumerate(zip(counts, samples, strict=True))
+    ]
+
+
+def examples(
+    problems: ProblemBatch,
+    sampler: streaming.Sampler,
+    chunk: Callable[..., tuple[Values, Array]],
+    samples: Int[np.ndarray, " cases"],
+) -> dict[int, Example]:
+    """Repeat a run up to its first NaN, and return the variables there.
+
+    Args:
+        chunk: Gives the inputs and the values of one chunk. It takes the arguments of the sampler's
+            kernel, with the chunk's first sample in place of the span.
+        samples: The length of each case's run. It is 0 for a case that needs no example.
+    """
+    rows = np.flatnonzero(samples)
+    found = dict.fromkeys(rows.tolist(), Example({}))
+    if (shown := rows[:_MOST_EXAMPLES]).size:
+        size = sampler.chunk_size(problems) * devices.batch_factor()
+        variables = problems.map(
+            _first_nan,
+            chunk,
+            size,
+            *sampler.settings,
+            rows=shown,
+            shared=sampler.shared,
+            stop=samples[shown],
+            own=sampler.own(shown),
         )
-    return warnings
+        found |= {row: evaluation.example_of(variables, i) for i, row in enumerate(shown.tolist())}
+    return found
 
 
 def search_warnings(problems: ProblemBatch, method: str) -> CaseWarnings:
@@ -54,16 +81,27 @@ def search_warnings(problems: ProblemBatch, method: str) -> CaseWarnings:
     return warnings
 
 
-def _first_nan(problem: Problem, size: int, dtype: str, keys: Array, stop: Array) -> Values:
-    problem = problem.for_sampling(dtype)
+def _crude_chunk(
+    problem: Problem, size: int, dtype: str, first: Array, keys: Array
+) -> tuple[Values, Array]:
+    return streaming.evaluate(problem.for_sampling(dtype), size, dtype, first, keys)
 
-    def is_defined(start: Array) -> Array:
-        values = streaming.evaluate(problem, keys, start, size, dtype)[1]
-        return (start < stop) & ~jnp.isnan(values).any()
 
-    start = lax.while_loop(is_defined, lambda start: start + size, jnp.int64(0))
-    inputs, values = streaming.evaluate(problem, keys, start, size, dtype)
-    index = jnp.isnan(values).argmax()
-    return problem.physical(
-        {name: x.reshape(size, *x.shape[2:])[index] for name, x in inputs.items()}
-    )
+def _first_nan(
+    problem: Problem,
+    chunk: Callable[..., tuple[Values, Array]],
+    size: int,
+    *settings: Hashable,
+    stop: Array,
+    own: Mapping[str, PyTree],
+    **shared: PyTree,
+) -> Values:
+    def at(first: Array) -> tuple[Values, Array]:
+        return chunk(problem, size, *settings, first=first, **shared, **own)
+
+    def is_defined(first: Array) -> Array:
+        return (first < stop) & ~jnp.isnan(at(first)[1]).any()
+
+    inputs, values = at(lax.while_loop(is_defined, lambda first: first + size, jnp.int64(0)))
+    index = jnp.unravel_index(jnp.isnan(values).argmax(), values.shape)
+    return problem.physical({name: x[index] for name, x in inputs.items()})

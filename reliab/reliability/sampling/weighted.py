@@ -1,31 +1,48 @@
 """The driver of importance sampling: it draws from mixtures, and judges the weighted sums."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
+from jax import Array, lax
 from jaxtyping import Bool, Float, Int
 
-from reliab.execution import monitor
+from reliab.execution import devices
+from reliab.execution.fusion import materialised
+from reliab.probability import streams
 from reliab.probability.batch import ProblemBatch, Rows
-from reliab.probability.streams import Seed, host_normal, host_uniform
+from reliab.probability.joint import Values
+from reliab.probability.problem import Problem
 from reliab.reliability.estimate import CaseEstimate
-from reliab.reliability.sampling import evaluation
+from reliab.reliability.sampling import evaluation, streaming, undefined
 from reliab.reliability.sampling.mixture import Mixture
 from reliab.reliability.settings import MethodSettings
 from reliab.warning_codes.table import WarningCode
 
 METHOD_NAME = "importance"
 
-ROUND = 4 * evaluation.BLOCK
-"""The samples between two looks at the CoV. Around a design point, one round gives about 4 %."""
-
+# Around a design point, the first samples give a CoV of about 4 %.
+_FIRST_STOP = streaming.BLOCK
+_GROWTH = 1.05  # The stops lie close together, so that a run takes few needless samples.
 # After this many samples the CoV is known well enough to give up a target that is out of reach.
 _SAMPLES_BEFORE_GIVING_UP = 2**17
 # A case that has met its target samples on until its variance is reliable, but at most to here.
 _MOST_SAMPLES_FOR_VARIANCE = 2**20
 # The variance is reliable if its own squared CoV, Σw⁴/(Σw²)², is below this.
 _MOST_VARIANCE_OF_VARIANCE = 0.1
+
+_PRECISE_COV, _PRECISE_SAMPLES = 0.01, 2**16  # At β = 4, this CoV takes about so many samples.
+
+# A sample's index, modulo this, chooses its component. Shares are rounded to whole samples of it.
+_PERIOD = 2**11
+# The components are padded to the first number, which holds three design points, or to a multiple
+# of the second. So a refitted mixture rarely needs another compilation.
+_FEW_COMPONENTS, _MANY_COMPONENTS = 9, 162
+_GROUP = 3  # A CPU weighs this many components together. One design point has three.
+_MOST_WRITTEN_OUT = 24  # A sum over more inputs is slow to compile when it is written out.
+_ARRAYS = 4  # For each input there are the normal numbers, the means, the scales and u.
 
 
 @dataclass(frozen=True)
@@ -36,7 +53,6 @@ class Sums:
         log_unit: The weights are divided by e to this power, so that their powers do not underflow.
         first: The sum of the weights. `second` and `fourth` are the sums of those powers.
         nan: The sum of the weights of the samples at which g is NaN.
-        nan_example: One of those samples.
     """
 
     count: Int[np.ndarray, " rows"]
@@ -45,7 +61,6 @@ class Sums:
     second: Float[np.ndarray, " rows"]
     fourth: Float[np.ndarray, " rows"]
     nan: Float[np.ndarray, " rows"]
-    nan_example: Float[np.ndarray, "rows dimension"]
 
     @property
     def pf(self) -> Float[np.ndarray, " rows"]:
@@ -62,7 +77,22 @@ class Sums:
     @property
     def has_reliable_variance(self) -> Bool[np.ndarray, " rows"]:
         """Whether the variance rests on enough samples."""
-        return self.fourth < _MOST_VARIANCE_OF_VARIANCE * self.second**2
+        with np.errstate(over="ignore"):
+            return self.fourth < _MOST_VARIANCE_OF_VARIANCE * self.second**2
+
+
+class _Components(NamedTuple):
+    """A mixture as the kernel needs it.
+
+    Attributes:
+        terms: The factors of 1, u and u² in the logarithm of each component's part of 1/weight.
+        chosen: The component of each sample of a period.
+    """
+
+    means: Float[Array, "components dimension"]
+    scales: Float[Array, "components dimension"]
+    terms: Float[Array, "components 1+2*dimension"]
+    chosen: Int[Array, " period"]
 
 
 def estimate(
@@ -70,84 +100,185 @@ def estimate(
 ) -> dict[int, CaseEstimate]:
     """Return the estimate of each row, from the defensive form of that row's mixture."""
     estimates: dict[int, CaseEstimate] = {}
-    numbers_per_row = ROUND * max(mixture.defensive().means.shape[1:])
+    numbers_per_row = _PERIOD + 2 * _padded_count(mixture.defensive()) * problems.dimension
     for group in evaluation.groups(np.arange(len(rows)), numbers_per_row):
-        sums = add_up(problems, rows[group], mixture.take(group), settings, "final")
-        cases = _judged(problems, rows[group], sums, settings.stopping_cov)
-        estimates |= zip(rows[group].tolist(), cases, strict=True)
+        cases = problems.take(rows[group])
+        sampler, log_unit = _sampler(cases, mixture.take(group), settings.seed, "final")
+        sums = _add_up(cases, sampler, log_unit, settings, _is_precise(settings))
+        judged = _judged(cases, sampler, sums, settings.stopping_cov)
+        estimates |= zip(rows[group].tolist(), judged, strict=True)
     return estimates
 
 
-def draw(
-    problems: ProblemBatch, rows: Rows, mixture: Mixture, seed: Seed, size: int, *labels: int | str
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return u, g and the log weight of `size` samples for each row. A safe one weighs nothing."""
-    noise = host_normal(seed, (size, problems.dimension), "importance", *labels)
-    u = mixture.draw(host_uniform(seed, (size,), "component", *labels), noise)
-    g = evaluation.values(problems, rows, u)
-    return u, g, np.where(g > 0, -np.inf, mixture.log_weights(u))
+def trial_variance(
+    problems: ProblemBatch, mixture: Mixture, settings: MethodSettings, samples: int
+) -> Float[np.ndarray, " cases"]:
+    """Return the variance of one sample over Pf², from samples that the estimate does not use."""
+    sampler, log_unit = _sampler(problems, mixture, settings.seed, "trial")
+    briefly = MethodSettings(settings.seed, samples)
+    return _add_up(problems, sampler, log_unit, briefly, _is_precise(settings)).cov ** 2 * samples
 
 
-def add_up(
-    problems: ProblemBatch, rows: Rows, mixture: Mixture, settings: MethodSettings, label: str
+def _is_precise(settings: MethodSettings) -> bool:
+    """Return whether the run will be long. Its trial then uses the same optimised code."""
+    if settings.stopping_cov:
+        return settings.stopping_cov <= _PRECISE_COV
+    return settings.rare_event_limit >= _PRECISE_SAMPLES
+
+
+def _sampler(
+    problems: ProblemBatch, mixture: Mixture, seed: streams.Seed, label: str
+) -> tuple[streaming.Sampler, Float[np.ndarray, " cases"]]:
+    """Return the sampler of the mixture's defensive form, and the logarithm of `Sums`' unit."""
+    defensive = mixture.defensive().in_whole_samples(_PERIOD)
+    at_means = np.where(mixture.shares > 0, defensive.log_weights(mixture.means), -np.inf)
+    log_unit = at_means.max(axis=1)
+
+    # Each place of the period is equally likely to get any of its samples, and any run of places
+    # has each component in about its share. So a run of any length is unbiased.
+    shift = int(streams.host_uniform(seed, (1,), "component", label)[0] * _PERIOD)
+    ranks = (np.arange(_PERIOD) * _stride() + shift) % _PERIOD
+    counts = np.rint(defensive.shares * _PERIOD).astype(int)
+    chosen = np.array([np.repeat(np.arange(len(each)), each)[ranks] for each in counts], np.int32)
+
+    count, padded = counts.shape[1], defensive.padded(_padded_count(defensive))
+    constant, linear, square = padded.log_ratio_terms()
+    terms = np.concatenate([(constant + log_unit[:, None])[..., None], linear, square], axis=2)
+    components = _Components._make((padded.means, padded.scales, terms, chosen))
+    shared = {"keys": streaming.input_keys(problems, seed, "importance", label), "count": count}
+    return streaming.Sampler(_weigh, (), shared, {"mixture": components}, _ARRAYS), log_unit
+
+
+def _stride() -> int:
+    """Return an odd number near the period over the golden ratio, whose multiples spread evenly."""
+    return int(_PERIOD * (5**0.5 - 1) / 2) | 1
+
+
+def _padded_count(mixture: Mixture) -> int:
+    count = mixture.shares.shape[1]
+    if devices.batch_factor() > 1:  # An accelerator goes through the padding too.
+        return 1 << (count - 1).bit_length()
+    return _FEW_COMPONENTS if count <= _FEW_COMPONENTS else count + -count % _MANY_COMPONENTS
+
+
+def _add_up(
+    problems: ProblemBatch,
+    sampler: streaming.Sampler,
+    log_unit: Float[np.ndarray, " cases"],
+    settings: MethodSettings,
+    is_precise: bool,
 ) -> Sums:
-    """Sample the defensive form of each row's mixture. `label` names the random stream."""
-    mixture, limit, target_cov = (
-        mixture.defensive(),
-        settings.rare_event_limit,
-        settings.stopping_cov,
+    target_cov, limit = settings.stopping_cov, settings.rare_event_limit
+
+    def needed(totals: streaming.Totals, count: np.ndarray) -> np.ndarray:
+        assert target_cov
+        sums = Sums(count, log_unit, *totals["weights"].T)
+        with np.errstate(invalid="ignore"):
+            for_target = count * (sums.cov / target_cov) ** 2
+        for_variance = np.where(sums.has_reliable_variance, 0, _MOST_SAMPLES_FOR_VARIANCE)
+        is_hopeless = ~(for_target <= 2 * limit) & (count >= _SAMPLES_BEFORE_GIVING_UP)
+        gives_up = is_hopeless & (settings.samples is None)
+        return np.where(gives_up, 0, np.maximum(for_target, for_variance))
+
+    run = streaming.stream(
+        problems,
+        replace(sampler, is_long=is_precise),
+        {"weights": np.zeros((len(problems), 4))},
+        streaming.stops(limit, _FIRST_STOP, _GROWTH),
+        needed=needed if target_cov else None,
     )
-    count, nan_example = np.zeros(len(rows), np.int64), np.zeros((len(rows), problems.dimension))
-    log_unit, first, second, fourth, nan = np.zeros((5, len(rows)))
-    sums = Sums(count, log_unit, first, second, fourth, nan, nan_example)
-    active = np.arange(len(rows))
-    for start in range(0, limit, ROUND):
-        size = min(ROUND, limit - start)
-        u, g, log_weights = draw(
-            problems, rows[active], mixture.take(active), settings.seed, size, label, start
+    return Sums(run.samples, log_unit, *run.totals["weights"].T)
+
+
+def _weigh(
+    problem: Problem,
+    size: int,
+    span: streaming.Span,
+    keys: Array,
+    count: Array,
+    mixture: _Components,
+) -> dict[str, Array]:
+    """Return Σw, Σw² and Σw⁴ over the failing samples of a span, and Σw over those that are NaN."""
+    # A chunk of whole periods has the same components every time, so they are looked up once.
+    placed = _placed(mixture, 0, size) if size % _PERIOD == 0 else None
+
+    def step(tallies: tuple[Array, ...], first: Array, counted: Array) -> tuple[Array, ...]:
+        u = _drawn(placed or _placed(mixture, first, size), keys, first, size)
+        ratio = _density_ratio(mixture, count, u)
+
+        def negative_if_nan() -> Array:
+            g = problem(jnp.moveaxis(u, 0, -1))
+            return jnp.where(counted & ~(g > 0), jnp.where(jnp.isnan(g), -1, 1) / ratio, 0.0)
+
+        weight = materialised(negative_if_nan)
+        terms = abs(weight), weight**2, weight**4, jnp.maximum(-weight, 0)
+        return tuple(tally + term for tally, term in zip(tallies, terms, strict=True))
+
+    zeros: tuple[Array, ...] = (jnp.zeros((2, size // 2)),) * 4
+    tallies = streaming.fold_chunks(span, streams.positions(0, size), step, zeros)
+    return {"weights": jnp.stack(tallies).sum(axis=(1, 2))}
+
+
+def _placed(mixture: _Components, first: Array | int, size: int) -> tuple[Array, Array]:
+    """Return the mean and the scale of each coordinate of each sample of a chunk."""
+    chosen = mixture.chosen[streams.positions(first, size) % _PERIOD]
+    return mixture.means.T[:, chosen], mixture.scales.T[:, chosen]
+
+
+def _drawn(
+    placed: tuple[Array, Array], keys: Array, first: Array, size: int
+) -> Float[Array, "dimension 2 half"]:
+    means, scales = placed
+    return means + scales * streams.normals(keys, first, size)
+
+
+def _density_ratio(
+    mixture: _Components, count: Array, u: Float[Array, "dimension 2 half"]
+) -> Float[Array, "2 half"]:
+    """Return the mixture's density over φ, which is one over the weight."""
+
+    dimension = len(u)
+
+    def sum_over(terms: Float[Array, "group terms"]) -> Array:
+        constant, linear, square = jnp.split(terms, [1, 1 + dimension], axis=1)
+        if dimension > _MOST_WRITTEN_OUT or len(terms) > _FEW_COMPONENTS:
+            exponents = jnp.tensordot(linear, u, 1) + jnp.tensordot(square, u * u, 1)
+            return jnp.exp(exponents + constant[..., None]).sum(axis=0)
+        first, *others = (
+            jnp.exp(sum(((a[i] + b[i] * u[i]) * u[i] for i in range(dimension)), c[0]))
+            for c, a, b in zip(constant, linear, square, strict=True)
         )
-        largest = log_weights.max(axis=1)
-        is_first_failure = (first[active] == 0) & np.isfinite(largest)
-        log_unit[active] = np.where(is_first_failure, largest, log_unit[active])
-        weights = np.exp(log_weights - log_unit[active, None])
-        squares = weights * weights
-        count[active] += size
-        first[active] += weights.sum(axis=1)
-        second[active] += squares.sum(axis=1)
-        fourth[active] += (squares * squares).sum(axis=1)
-        for i in np.flatnonzero(np.isnan(g).any(axis=1)):
-            nan[active[i]] += weights[i, np.isnan(g[i])].sum()
-            nan_example[active[i]] = u[i, np.isnan(g[i]).argmax()]
-        if target_cov:
-            active = active[~_is_finished(sums, target_cov, settings)[active]]
-        if not active.size:
-            break
-        if len(problems) == 1:
-            monitor.current().progress(start + size, None if target_cov else limit)
-    return sums
+        return sum(others, first)
+
+    # An accelerator would wait for the host at each turn of a loop of unknown length.
+    if devices.batch_factor() > 1:
+        return sum_over(mixture.terms)
+    groups = mixture.terms.reshape(-1, _GROUP, 1 + 2 * dimension)
+
+    def add_group(k: Array, total: Array) -> Array:
+        return total + sum_over(materialised(lambda: groups[k]))
+
+    return lax.fori_loop(0, (count + _GROUP - 1) // _GROUP, add_group, jnp.zeros(u.shape[1:]))
 
 
-def _is_finished(
-    sums: Sums, target_cov: float, settings: MethodSettings
-) -> Bool[np.ndarray, " rows"]:
-    needed = sums.count * (sums.cov / target_cov) ** 2
-    is_reliable = sums.has_reliable_variance | (sums.count >= _MOST_SAMPLES_FOR_VARIANCE)
-    is_finished = (needed <= sums.count) & is_reliable
-    if settings.samples:
-        return is_finished
-    is_hopeless = needed > 2 * settings.rare_event_limit
-    return is_finished | (is_hopeless & (sums.count >= _SAMPLES_BEFORE_GIVING_UP))
+def _chunk(
+    problem: Problem, size: int, first: Array, keys: Array, count: Array, mixture: _Components
+) -> tuple[Values, Array]:
+    """Return the inputs of a chunk's samples, and g there."""
+    u = jnp.moveaxis(_drawn(_placed(mixture, first, size), keys, first, size), 0, -1)
+    return problem.inputs.from_normal(u), problem(u)
 
 
 def _judged(
-    problems: ProblemBatch, rows: Rows, sums: Sums, target_cov: float | None
+    problems: ProblemBatch, sampler: streaming.Sampler, sums: Sums, target_cov: float | None
 ) -> Iterator[CaseEstimate]:
-    columns = zip(rows, sums.pf, sums.cov, sums.has_reliable_variance, strict=True)
-    for i, (row, pf, cov, has_reliable_variance) in enumerate(columns):
+    has_nan = (sums.pf > 0) & (sums.nan > 0)
+    examples = undefined.examples(problems, sampler, _chunk, has_nan * sums.count)
+    columns = zip(sums.pf, sums.cov, sums.has_reliable_variance, strict=True)
+    for i, (pf, cov, has_reliable_variance) in enumerate(columns):
         case = CaseEstimate.sampled(METHOD_NAME, pf, cov, sums.count[i], target_cov)
         if pf > 0 and not has_reliable_variance:
             case = case.with_warning(WarningCode.UNEVEN_WEIGHTS())
-        if pf > 0 and sums.nan[i] > 0:
-            example = evaluation.example(problems, row, sums.nan_example[i])
-            case = case.with_nan(pf * sums.nan[i] / sums.first[i], example)
+        if has_nan[i]:
+            case = case.with_nan(pf * sums.nan[i] / sums.first[i], examples[i])
         yield case

@@ -164,9 +164,7 @@ class Scope:
     def _branch(self, node: Node, taken: Value) -> Value:
         """Return a branch's value, with no gradient where it is not taken: 0 × NaN is NaN."""
         branch = Expression("", node)
-        inner = Scope(
-            {}, self.definitions, self.statistic, self.observe, self.is_table, self.parts
-        )
+        inner = Scope({}, self.definitions, self.statistic, self.observe, self.is_table, self.parts)
         inner._branch_depth = self._branch_depth + 1
 
         def enters(name: str) -> bool:

@@ -11,6 +11,7 @@ from reliab.probability.specification import distribution
 from reliab.reliability.design_points.derivatives import beta_derivatives
 from reliab.reliability.design_points.multistart import find_design_points
 from reliab.reliability.methods import form
+from reliab.reliability.settings import MethodSettings
 from tests.reliability.problems import BEAM, BEAM_BETA, Q, U, at, estimate, make
 
 SHAPES = {
@@ -124,7 +125,7 @@ def test_alpha_under_correlation_does_not_depend_on_the_order():
         marginals = {name: distribution("normal", mean=0, std=1) for name in order}
         joint = lambda: Joint.of(marginals, [("a", "b", 0.5)])  # noqa: E731
         problems = ProblemBatch(lambda _: Problem(lambda x: 6 + 2 * x["a"] - x["b"], joint()))
-        return form.with_starts(problems, 1)
+        return form.solve(problems, MethodSettings(), starts=1)
 
     one, other = run("ab"), run("ba")
     assert one.pf[0] == pytest.approx(Q(6 / 3**0.5))

@@ -1,10 +1,13 @@
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
 
 from reliab.errors import InputError
-from reliab.execution import devices
-from reliab.reliability.sampling.sobol_sequence import Scrambled, direction_numbers
+from reliab.execution import devices, monitor
+from reliab.numerics import in_float64
+from reliab.reliability.sampling.sobol_sequence import COPIES, Scrambled, direction_numbers, normals
+from tests.helpers import quick_jit
 from tests.reliability.problems import AWKWARD, BEAM, BEAM_BETA, PUBLISHED, Q, U, at, estimate, make
 
 SAMPLERS = ["quasi-monte-carlo", "importance", "subset", "auto"]
@@ -126,12 +129,18 @@ def test_a_limit_state_without_random_inputs():
     assert "no random input" in str(result.warnings[0][0])
 
 
+@in_float64
 def test_direction_numbers_are_those_of_scipy():
     index = np.arange(1, 1024)
-    plain = Scrambled(direction_numbers(40)[None], np.zeros((1, 40), np.int64))
-    u = plain.normal(0, index ^ index >> 1)
+    copies = np.repeat(direction_numbers(40)[..., None], COPIES, axis=2)
+    plain = Scrambled(jnp.asarray(copies), jnp.zeros((40, COPIES), jnp.int64))
+    # These are four chunks, so that both the low and the high digits of an index count.
+    chunk = quick_jit(lambda first: normals(plain, 256 * COPIES)(first)[..., 0])
+    points = np.concatenate([chunk(i * 256 * COPIES) for i in range(4)], axis=1).T
+    u = points[index ^ index >> 1]
     expected = stats.qmc.Sobol(40, scramble=False).random(1024)[1:]
-    np.testing.assert_allclose(stats.norm.cdf(u), expected, atol=1e-12)
+    # Normal numbers are drawn in float32, and these points are multiples of 1/1024.
+    np.testing.assert_array_equal(np.round(1024 * stats.norm.cdf(u), 3), 1024 * expected)
 
 
 @pytest.mark.slow
@@ -156,3 +165,29 @@ def test_intervals_cover_the_truth_over_200_seeds(method, name):
     print(f"{method} on {name}: {covered} of 200 cover; scatter over stated error {scatter:.2f}")
     assert 181 <= covered <= 199  # three standard deviations about 190
     assert 0.85 < scatter < 1.15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", SAMPLERS)
+def test_a_run_that_is_resumed_at_any_save_gives_the_same_answer(method):
+    class Recorder(monitor.Monitor):
+        def __init__(self, earlier=()):
+            self.earlier, self.loops, self.saves = list(earlier), [], []
+
+        def resume(self):
+            self.loops.append(None)
+            return self.earlier.pop(0) if self.earlier else None
+
+        def save(self, state, *, final=False):
+            self.loops[-1] = {name: np.copy(x) for name, x in state.items()}
+            self.saves.append(list(self.loops))
+
+    def run(recorder):
+        with monitor.watching(recorder):
+            found = estimate(plane(2.8, 3.0, 3.4), method, target_cov=0.02)
+        return found.pf.tolist(), found.cov.tolist(), found.evaluations.tolist()
+
+    unbroken = run(first := Recorder())
+    assert len(first.saves) > 2
+    for saved in first.saves:
+        assert run(Recorder(saved)) == unbroken
