@@ -4,7 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -87,11 +88,11 @@ def run(
 ) -> None:
     """Run a study, print its results and write them to a folder."""
     is_jax_unused = not distributed and "jax" not in sys.modules
-    with progress_line("starting"):
+    with _importing():
         from reliab.cli import studies
 
     with studies.joined(distributed, coordinator, processes, rank):
-        with progress_line("starting"):
+        with _importing():
             # These come only after joining, which must be done before JAX looks for devices.
             from reliab.cli import running
             from reliab.cli.drawing_process import drawing_process
@@ -105,6 +106,21 @@ def run(
             options = RunOptions(out, settings or [], device, resume, not no_cache)
             trusted = running.run(study, options, as_json, start_report)
     raise typer.Exit(0 if trusted else _EXIT_NOT_TRUSTED)
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """Show that the command is starting, and never search what it imports for garbage."""
+    is_first_use = "reliab.cli.running" not in sys.modules and gc.isenabled()
+    if is_first_use:
+        gc.disable()
+    try:
+        with progress_line("starting"):
+            yield
+    finally:
+        if is_first_use:
+            gc.freeze()
+            gc.enable()
 
 
 @app.command()
