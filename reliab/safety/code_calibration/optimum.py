@@ -12,7 +12,6 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 from jaxtyping import Bool, Float
-from scipy.optimize import minimize
 
 from reliab.probability.point import Leaf
 
@@ -172,6 +171,8 @@ def _descend(
     bounds: _Bounds,
 ) -> np.ndarray:
     """Run SLSQP. The shortfall is its last variable, so that there is always a solution."""
+    from scipy.optimize import minimize  # it is slow to import, and a cached run does not need it
+
     first = evaluate(start)
     effect = np.sqrt(2 * objective.weights @ first.lowest().slope ** 2)
     scale = 1 / np.maximum(effect, 1 / factor_sizes(start, bounds))
