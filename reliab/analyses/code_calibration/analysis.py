@@ -5,28 +5,30 @@ from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
+from jax import Array
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from reliab.analyses.code_calibration.results import COLUMNS, ResultBuilder
 from reliab.analyses.shared_keys import WithEffort, WithTarget
 from reliab.errors import Faults, InputError, Place, at
+from reliab.execution.compiler import Compiler
 from reliab.probability.batch import ProblemBatch
-from reliab.probability.joint import Values
+from reliab.probability.point import Point
 from reliab.reliability.settings import MethodSettings
 from reliab.results.result import Result
 from reliab.safety.code_calibration.calibrate import DRAWS, CodeAssessment, Factor, calibrate_code
 from reliab.safety.code_calibration.designs import DesignCode, DesignEquation
 from reliab.safety.code_calibration.optimum import Objective, Penalty
 from reliab.study import loads
-from reliab.study.context import Context
+from reliab.study.context import Context, Points
 from reliab.study.expressions.check import is_condition
 from reliab.study.expressions.evaluate import Value
 from reliab.study.expressions.parser import parse
 from reliab.study.expressions.syntax import Chain, Expression
 from reliab.study.failures import Failures
 from reliab.study.fields import Count, Expr, Positive, spelling
+from reliab.study.fixed import FixedNumbers
 from reliab.study.problems import problems_of
-from reliab.study.realisation import Realisation
 from reliab.study.situation_blocks import SituationBlocks
 from reliab.study.situations import Situations, combined_blocks
 from reliab.study.sweep import MAX_POINTS, require_constant
@@ -190,8 +192,9 @@ class CodeCalibration(WithTarget, WithEffort):
         faults.raise_any()
 
     def run(self, context: Context) -> Result:
-        situations, equation = self._situations(context), self._equation(context)
+        situations = self._situations(context)
         limit_states, points = self._limit_states(situations), self._points(context, situations)
+        equation = self._equation(situations.context, points)
         unknowns = [self.solve] if self.solve else []
         problems = problems_of(situations.context, *limit_states, points=points, unknowns=unknowns)
         bounds = {name: np.array([*map(context.constant, b)]).T for name, b in self.sought.items()}
@@ -284,17 +287,19 @@ class CodeCalibration(WithTarget, WithEffort):
         pairs = [rho for *_, rho in names.correlation]
         return names.closure([*self._limit_states(situations), *self._design_parts(), *pairs])
 
-    def _equation(self, context: Context) -> DesignEquation | None:
-        if not (self.solve and self.between):
+    def _equation(self, context: Context, points: Points) -> DesignEquation | None:
+        if not self.solve:
             return None
-        names, (lower, upper) = self._situations(context).context.names, self.between
+        residual, lower, upper = parts = self._design_parts()
+        fixed = FixedNumbers(context, parts, points, [self.solve])
 
-        def value(expression: Expression, constants: Values) -> Value:
-            realised = Realisation(names, [expression], constants, context.predictives)
-            return realised.constant(expression)
+        def value(expression: Expression, point: Point[Array]) -> Value:
+            return fixed.variables(point).scope({}).evaluate(expression)
 
         return DesignEquation(
             self.solve,
-            lambda constants: value(self._residual, constants),
-            lambda constants: (value(lower, constants), value(upper, constants)),
+            lambda point: value(residual, point),
+            lambda point: (value(lower, point), value(upper, point)),
+            fixed.vector,
+            Compiler(fixed.name and f"{fixed.name}, solved for {self.solve}"),
         )

@@ -14,7 +14,7 @@ from reliab.execution import devices, monitor
 from reliab.execution.compiler import Compiler
 from reliab.probability.batch import ProblemBatch, Rows
 from reliab.probability.joint import Values
-from reliab.probability.point import count_points
+from reliab.probability.point import Point, count_points
 from reliab.reliability.design_points.derivatives import beta_derivatives
 from reliab.reliability.design_points.multistart import STARTS, find_design_points
 from reliab.roots import bracketed_root
@@ -33,17 +33,21 @@ ByCombination = Bool[np.ndarray, "situations combinations"]
 
 @dataclass(frozen=True)
 class DesignEquation:
-    """The rule that sizes a member. Both functions are traced, and take a situation's constants.
+    """The rule that sizes a member. Both functions are traced, and take a situation's point.
 
     Attributes:
         unknown: The constant that it is solved for.
         residual: It is zero where the code is just satisfied.
         between: Two values of the unknown at which the residual has opposite signs.
+        numbers: What they find in `point.numbers`. Other numbers need no new compilation.
     """
 
     unknown: str
-    residual: Callable[[Values], ArrayLike]
-    between: Callable[[Values], tuple[ArrayLike, ArrayLike]]
+    residual: Callable[[Point[Array]], ArrayLike]
+    between: Callable[[Point[Array]], tuple[ArrayLike, ArrayLike]]
+    numbers: Float[np.ndarray, " numbers"] = field(
+        default_factory=lambda: np.empty(0), compare=False
+    )
     compiler: Compiler = field(default_factory=Compiler, repr=False, compare=False)
 
     def solve(
@@ -51,21 +55,25 @@ class DesignEquation:
     ) -> tuple[Float[np.ndarray, " members"], Float[np.ndarray, "members factors"]]:
         """Return the unknown, or NaN without a solution, and its derivative by each factor."""
 
-        def design(row: Values) -> tuple[Array, Array]:
-            return self.solve_one(row, factors)
+        def design(row: Values, numbers: Array) -> tuple[Array, Array]:
+            return self.solve_one(row, numbers, factors)
 
-        return self.compiler.kernel(factors, design, _WIDTH, False)(dict(constants))
+        kernel = self.compiler.kernel(factors, design, _WIDTH, False, self.compiler.name)
+        return kernel(dict(constants), self.numbers)
 
-    def solve_one(self, constants: Values, factors: tuple[str, ...]) -> tuple[Array, Array]:
+    def solve_one(
+        self, constants: Values, numbers: Array, factors: tuple[str, ...]
+    ) -> tuple[Array, Array]:
         """Return the same as `solve` for one member, inside a kernel."""
 
         @jax.jit  # It is then traced once, however often the search calls it.
         def residual(value: Array, x: Array) -> Array:
             moved = dict(zip(factors, x, strict=True)) | {self.unknown: value}
-            return jnp.asarray(self.residual({**constants, **moved}), float)
+            return jnp.asarray(self.residual(Point({**constants, **moved}, numbers=numbers)), float)
 
         x = jnp.array([constants[name] for name in factors], float)
-        lower, upper = (jnp.asarray(bound, float) for bound in self.between(constants))
+        bounds = self.between(Point(constants, numbers=numbers))
+        lower, upper = (jnp.asarray(bound, float) for bound in bounds)
         root = bracketed_root(lambda value: residual(value, x), lower, upper)
         left, (by_root, by_factor) = jax.value_and_grad(residual, (0, 1))(root, x)
         # A jump across zero also ends the search, but there Newton's step does not vanish.

@@ -52,6 +52,7 @@ class _Arguments(NamedTuple):
 
     points: Point
     numbers: Float[Array, " numbers"]
+    equation_numbers: Float[Array, " equation_numbers"]
     starts: Float[Array, "problems factors"]
     draws: Int[Array, "problems draws"] | None
     bounds: Float[Array, "factors 2"]
@@ -93,6 +94,7 @@ def minimise_on_device(
     arguments = (
         situations.points,
         situations.numbers,
+        code.equation.numbers if code.equation else np.empty(0),
         np.clip(starts, *bounds.T),
         draws,
         bounds,
@@ -161,7 +163,7 @@ class _Optimiser:
                 numbers=given.numbers,
                 draw=None if given.draws is None else given.draws[problem, draw],
             )
-            return self._beta(point, x[problem])
+            return self._beta(point, given.equation_numbers, x[problem])
 
         blocks = -(-count // self.width)
         indices = jnp.minimum(jnp.arange(blocks * -(-count // blocks)), count - 1)
@@ -174,14 +176,18 @@ class _Optimiser:
         mean = -ndtri(jnp.exp(logsumexp(log_ndtr(-beta), axis=1, keepdims=True)) / draws)
         return mean[:, 0, ..., 0], (jnp.exp((mean**2 - beta**2) / 2) * slope).mean(axis=1)
 
-    def _beta(self, point: Point[Array], at: Float[Array, " factors"]) -> tuple[Array, Array]:
+    def _beta(
+        self, point: Point[Array], equation_numbers: Array, at: Float[Array, " factors"]
+    ) -> tuple[Array, Array]:
         """Design one member, and return its β with the derivatives from the envelope theorem."""
 
         def with_factors(x: Array) -> dict[str, Array]:
             return {**point.constants, **dict(zip(self.factors, x, strict=True))}
 
         if self.equation:
-            solved, by_factor = self.equation.solve_one(with_factors(at), self.factors)
+            solved, by_factor = self.equation.solve_one(
+                with_factors(at), equation_numbers, self.factors
+            )
 
         def designed(x: Array) -> Point[Array]:
             constants = with_factors(x)

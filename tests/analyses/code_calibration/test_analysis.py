@@ -12,6 +12,7 @@ import reliab
 from reliab.errors import InputError
 from reliab.results.summary import summary
 from reliab.runner.loading import load_study
+from tests.execution.test_executables import compilations
 
 STUDY = {
     "variables": {
@@ -46,6 +47,20 @@ def study(**keys):
     merged = changed["analyses"]["code"] | keys
     changed["analyses"]["code"] = {key: each for key, each in merged.items() if each is not None}
     return changed
+
+
+@pytest.mark.slow
+def test_other_numbers_compile_nothing_and_another_equation_does_not_share_the_code():
+    def solved(equation, between="1 MN", other=1.0):
+        changed = study(design_equation=equation, between=["1 kN", between], factors=None)
+        changed["variables"]["other"] = other
+        return reliab.run(changed)["code/situations"]["z"].values
+
+    assert solved("z >= 1.1 * used * other * load") == pytest.approx(1.1 * 1.5e4)
+    with compilations() as compiled:
+        z = solved("z >= 1.2 * used * other * load", "2 MN", other=1.1)
+    assert z == pytest.approx(1.2 * 1.5e4 * 1.1) and not compiled
+    assert solved("z >= 1.2 * used / other * load", other=1.1) == pytest.approx(1.2 * 1.5e4 / 1.1)
 
 
 def test_tables_rows_and_a_sweep_give_the_closed_form(tmp_path):

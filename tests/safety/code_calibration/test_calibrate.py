@@ -59,12 +59,13 @@ def lognormal(at):
     )
 
 
-def residual(point):
+def residual(at):
+    point = at.constants
     plain = point["z"] ** 2 - point["gamma"]
     return jnp.where(point["jump"], jnp.sign(plain) + plain, plain)
 
 
-DESIGN = DesignEquation("z", residual, lambda point: (0.1, point["largest"]))
+DESIGN = DesignEquation("z", residual, lambda at: (0.1, at.constants["largest"]))
 POINTS = {"s": SCATTER, "shift": np.array([0.1, -0.1, 0.2]), "largest": np.full(3, 5.0)}
 CASES = ProblemBatch.over(POINTS | {"jump": np.zeros(3, bool)}, lognormal)
 SPREAD, SHIFT = np.hypot(SCATTER, 0.1), np.array([0.1, 0, 0.2])
