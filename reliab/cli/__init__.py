@@ -183,6 +183,18 @@ def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's r
     say(str(path))
 
 
+@app.command("check-gpu")
+def check_gpu(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[CHECK]...", help="By default, all of them.")
+    ] = None,
+) -> None:
+    """Compare a GPU's results with the CPU's, and print both rates."""
+    from reliab.cli import gpu_check
+
+    raise typer.Exit(0 if gpu_check.check_gpu(names or []) else _EXIT_NOT_TRUSTED)
+
+
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of study files, for editors."""
