@@ -1,11 +1,13 @@
 PYTHON ?= python3
+# `make gpu-compile` needs JAX 0.12, and so a newer Python.
+CUDA_PYTHON ?= python3.13
 BIN := .venv/bin
 # More than four workers gain little, and need much memory.
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 # pip does this for an ordinary installation, but not for an editable one.
 BYTECODE := @$(BIN)/python -m compileall -q reliab
 
-.PHONY: demo test test-slow lint wheel-check versions-check bench results notebooks docs
+.PHONY: demo test test-slow lint wheel-check versions-check bench gpu-compile results notebooks docs
 
 demo: .venv/.installed
 	$(BIN)/reliab run configs/slender-beam.yaml
@@ -32,6 +34,9 @@ bench: .venv/.installed-dev
 	$(BYTECODE)
 	$(BIN)/python -m benchmarks $(ONLY)
 
+gpu-compile: .venv-cuda/.installed
+	.venv-cuda/bin/python -m scripts.compile_for_h100 $(ONLY)
+
 results: .venv/.installed
 	$(BIN)/python -m scripts.reference_results
 
@@ -56,3 +61,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	$(BYTECODE)
 	@touch $@ .venv/.installed
+
+.venv-cuda/.installed: pyproject.toml
+	$(CUDA_PYTHON) -m venv .venv-cuda
+	.venv-cuda/bin/python -m pip install --quiet --editable '.[cuda]' 'jax>=0.12'
+	@touch $@

@@ -49,7 +49,9 @@ def test_the_page_names_every_file_in_the_section_of_its_package():
 
 def test_every_file_that_the_page_names_exists():
     existing = [
-        path.as_posix() for top in ("reliab", "tests") for path in (ROOT / top).rglob("*.py")
+        path.as_posix()
+        for top in ("reliab", "scripts", "tests")
+        for path in (ROOT / top).rglob("*.py")
     ]
     named = set(re.findall(r"`([\w/]+\.py)`", PAGE))
     assert not [name for name in named if not any(x.endswith(f"/{name}") for x in existing)]
