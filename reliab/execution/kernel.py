@@ -1,7 +1,7 @@
 """Compile a function once, and run it on many tasks over all cores or devices."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 
 import jax
@@ -15,8 +15,7 @@ from reliab.numerics import in_float64
 
 # With more tasks than this, even short ones take longer to run than to compile.
 _MOST_UNOPTIMISED_TASKS = 2**13
-# A CPU runs up to this many tasks one by one. That is quicker than to compile another width.
-_MOST_SINGLE_TASKS = _MOST_CALLS_AT_OLD_WIDTH = 32
+_MOST_NARROW_CALLS = 32  # This many calls on a CPU are quicker than to compile a wider kernel.
 
 _Call = Callable[[tuple[PyTree, tuple[PyTree, ...]]], PyTree]
 
@@ -47,28 +46,28 @@ class Kernel:
         name: str | None = None,
     ) -> None:
         self.function, self.width, self.optimise, self.name = function, width, optimise, name
-        self._compiled, self._widest = Memo(), 1
+        self._compiled = Memo()
+        self._widths: dict[Hashable, int] = {}
 
     def __call__(self, tasks: PyTree, *shared: PyTree) -> PyTree:
         tasks, shared = jax.tree.map(np.asarray, (tasks, shared))
         count = len(jax.tree.leaves(tasks)[0])
-        if (width := self._width(count)) == 1:
+        if (width := self._width(count, jax.tree.structure(tasks))) == 1:
             return self._run(tasks, shared, np.arange(count))
         results = self._run(tasks, shared, _padded(np.arange(count), width))
         return jax.tree.map(lambda x: x.reshape(x.shape[0] * width, *x.shape[2:])[:count], results)
 
-    def _width(self, count: int) -> int:
+    def _width(self, count: int, structure: Hashable) -> int:
         """Return how many tasks run together. Few tasks are padded to a power of 4.
 
-        A CPU keeps a width that this kernel has had, as one call is quicker than a compilation.
+        A CPU keeps the last width for tasks of a structure, as some calls cost less than compiling.
         """
         factor = devices.batch_factor()
-        if factor == 1 and self._widest > 1 and count <= _MOST_CALLS_AT_OLD_WIDTH * self._widest:
-            return self._widest
-        if self.width is None or (factor == 1 and count <= _MOST_SINGLE_TASKS):
-            return 1
-        self._widest = min(self.width * factor, 4 ** (((count - 1).bit_length() + 1) // 2))
-        return self._widest
+        width = self._widths.get(structure, 1)
+        if self.width and (factor > 1 or count > _MOST_NARROW_CALLS * width):
+            width = min(self.width * factor, 4 ** (((count - 1).bit_length() + 1) // 2))
+            self._widths[structure] = width
+        return width
 
     def _run(self, tasks: PyTree, shared: tuple[PyTree, ...], calls: np.ndarray) -> PyTree:
         """Make a call for each entry of `calls`, which holds the row or rows of its tasks."""
