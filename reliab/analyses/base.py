@@ -1,6 +1,7 @@
 """The base classes of all kinds of analysis."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import ClassVar
 
 import xarray as xr
 from pydantic import Field
@@ -21,6 +22,9 @@ class Analysis(Spec):
     A kind of analysis is a subclass that is listed in `reliab.analyses.KINDS`. Its fields are its
     keys in the study file. It must define `run`; the other methods have defaults.
     """
+
+    # Whether it may run beside other analyses. NumPyro and `warnings` keep a state for all threads.
+    is_thread_safe: ClassVar[bool] = False
 
     kind: str
     sweep: Axes = Field(description="Constants to vary: {name: [values]}; all combinations run.")

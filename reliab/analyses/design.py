@@ -36,6 +36,8 @@ from reliab.warning_codes.warning import ResultWarning
 class Design(WithTarget, WithMethod):
     """The value of one constant at which a limit state reaches a target β."""
 
+    is_thread_safe = True
+
     solve: str = Field(description="The constant to find.")
     between: list[Expr] = Field(min_length=2, max_length=2, description="The range to search.")
     limit_state: Expr = Field(description="It fails where this is 0 or less.")

@@ -22,6 +22,8 @@ _MOST_FRACTILES = 200  # Each adds a histogram, and a comparison for every sampl
 class Fractiles(WithMethod):
     """The fractiles of a quantity, with its mean and standard deviation."""
 
+    is_thread_safe = True
+
     of: Expr = Field(description="The quantity.")
     p: Annotated[list[Probability], BeforeValidator(listed)] = Field(
         [0.05, 0.5, 0.95],

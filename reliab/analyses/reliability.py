@@ -28,6 +28,8 @@ from reliab.study.variables import Random
 class Reliability(WithMethod):
     """The probability that a limit state fails, and its reliability index."""
 
+    is_thread_safe = True
+
     limit_state: Expr = Field(description="It fails where this is 0 or less.")
     given: Expr | None = Field(None, description="What has been observed, such as VR > 120 kN.")
 

@@ -48,6 +48,8 @@ class _Characteristic(NamedTuple):
 class SafetyFactor(WithTarget, WithMethod):
     """The factor between a nominal value and the design value for a target β."""
 
+    is_thread_safe = True
+
     of: Expr = Field(description="The resistance, or the effect.")
     side: Annotated[factors.Side, BeforeValidator(spelling)] = Field(
         "resistance", description="Whether low values are unsafe, or high ones."

@@ -15,6 +15,8 @@ from reliab.study.problems import problems_of
 class Sensitivity(Analysis):
     """The Sobol indices of a quantity."""
 
+    is_thread_safe = True
+
     of: Expr = Field(description="The quantity.")
     samples: Count | None = Field(
         None, description="Each costs two evaluations, and one more for each variable."

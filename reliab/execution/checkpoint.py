@@ -35,8 +35,8 @@ class Checkpoint:
     def __init__(self, results_folder: Path, fingerprint: str, resume: bool) -> None:
         self.folder = hidden_path(results_folder, "checkpoint")
         self._fingerprint = fingerprint
-        self._is_resuming = resume and self._has_earlier_work()
-        self._has_saved_work = self._is_resuming
+        self.is_resuming = resume and self._has_earlier_work()
+        self._has_saved_work = self.is_resuming
         self._can_write = cluster.is_first()
         self._analysis = self._loop = 0
         self._analysis_began = self._next_save = time.monotonic()
@@ -124,7 +124,7 @@ class Checkpoint:
         return f"{self._analysis}-{self._loop}.npz"
 
     def _read(self, name: str) -> bytes | None:
-        if not self._is_resuming:
+        if not self.is_resuming:
             return None
         return cluster.read_checked(self.folder / name, self._fingerprint)
 

@@ -9,7 +9,7 @@ import numpy as np
 from jax.sharding import Mesh, NamedSharding, PartitionSpec
 from jaxtyping import PyTree
 
-from reliab.execution import devices, executables
+from reliab.execution import devices, executables, monitor
 from reliab.execution.memo import Memo
 from reliab.numerics import in_float64
 
@@ -50,6 +50,7 @@ class Kernel:
         self._widths: dict[Hashable, int] = {}
 
     def __call__(self, tasks: PyTree, *shared: PyTree) -> PyTree:
+        monitor.current().end_if_stopped()
         tasks, shared = jax.tree.map(np.asarray, (tasks, shared))
         count = len(jax.tree.leaves(tasks)[0])
         if (width := self._width(count, jax.tree.structure(tasks))) == 1:

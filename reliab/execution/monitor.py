@@ -26,6 +26,9 @@ class Monitor:
     def save(self, state: State, *, final: bool = False) -> None:
         """Offer the state of the loop that last called `resume`."""
 
+    def end_if_stopped(self) -> None:
+        """Raise an error if the work is no longer wanted."""
+
 
 _CURRENT: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
 

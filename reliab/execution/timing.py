@@ -1,5 +1,6 @@
 """Measure how much of a computation's time JAX spends on compiling."""
 
+import threading
 import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeVar
@@ -18,10 +19,10 @@ class Timing(NamedTuple):
 
 def timed(compute: Callable[[], Value]) -> tuple[Value, Timing]:
     """Return the value of `compute()`, and the time that it took."""
-    spans = []
+    spans, thread = [], threading.get_ident()
 
     def record(event: str, start_time: float, end_time: float, **_: str | int) -> None:
-        if event.startswith("/jax/core/compile/"):
+        if event.startswith("/jax/core/compile/") and threading.get_ident() == thread:
             spans.append((start_time, end_time))
 
     began = time.perf_counter()

@@ -1,7 +1,8 @@
 """Run the analyses of a checked study in order, and reuse what is cached or checkpointed."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -13,9 +14,11 @@ from reliab.errors import InputError, at
 from reliab.execution import cache, monitor
 from reliab.execution.checkpoint import Checkpoint
 from reliab.execution.timing import Timing, timed
+from reliab.models.registry import MODELS
 from reliab.numerics import in_float64
 from reliab.results.groups import analysis_group
 from reliab.results.packing import packed, unpacked
+from reliab.runner.ahead import Compute, is_useful, running_ahead
 from reliab.runner.reuse import ResultKeys
 from reliab.runner.study import Study
 from reliab.study.calibrated import Calibrated
@@ -33,22 +36,55 @@ def run_analyses(
     groups: dict[str, xr.DataTree] = {}
     calibrated: dict[str, Calibrated] = {}
     keys = ResultKeys(study)
-    for name, checked in study.contexts.items():
-        analysis = study.analyses[name]
+
+    def computation(name: str) -> Compute:
+        checked = study.contexts[name]
         context = replace(
             checked, results=dict(groups), calibrated=dict(calibrated), memo=checked.memo.copy()
         )
-        try:
-            with at("analyses", name), monitor.watching(_RunMonitor(name, checkpoint, progress)):
+        key = keys.of(name) if use_cache else None
+        return partial(_compute_or_reuse, study.analyses[name], context, key)
+
+    # What others need comes first, and all the rest are then independent of each other.
+    needed = {
+        other for name, a in study.analyses.items() for other in a.needs(study.contexts[name])
+    }
+    order = sorted(study.contexts, key=lambda name: name not in needed)
+    early = _worth_beginning_early(study, order[len(needed) :], checkpoint)
+    with running_ahead() as ahead:
+        for name in order:
+            if early and name == early[0]:
+                for each in early:
+                    with _located(study, each):
+                        ahead.begin(each, computation(each))
+            with _located(study, name), monitor.watching(_RunMonitor(name, checkpoint, progress)):
                 monitor.current().progress(0)
-                key = keys.of(name) if use_cache else None
-                compute = partial(_compute_or_reuse, analysis, context, key)
+                compute = partial(ahead.take, name) if name in ahead else computation(name)
                 groups[name] = _checkpointed(compute, checkpoint)
-        except InputError as error:
-            raise study.source.locate(error) from None
-        if isinstance(analysis, PosteriorSource) and not analysis.sweep:
-            calibrated[name] = analysis.restore(groups[name])
+            if isinstance(analysis := study.analyses[name], PosteriorSource) and not analysis.sweep:
+                calibrated[name] = analysis.restore(groups[name])
     return groups
+
+
+def _worth_beginning_early(
+    study: Study, independent: list[str], checkpoint: Checkpoint | None
+) -> list[str]:
+    """Return the analyses to run side by side. A user's code may not be safe in threads."""
+    has_users_model = not all(model.is_built_in for model in MODELS.values())
+    if has_users_model or not is_useful() or (checkpoint and checkpoint.is_resuming):
+        return []
+    names = [name for name in independent if study.analyses[name].is_thread_safe]
+    return names if len(names) > 1 else []
+
+
+@contextmanager
+def _located(study: Study, name: str) -> Iterator[None]:
+    """Give a fault of an analysis its place in the study file."""
+    try:
+        with at("analyses", name):
+            yield
+    except InputError as error:
+        raise study.source.locate(error) from None
 
 
 def _compute(analysis: Analysis, context: Context) -> xr.DataTree:
@@ -71,7 +107,7 @@ def _compute_or_reuse(analysis: Analysis, context: Context, key: str | None) -> 
     return group
 
 
-def _checkpointed(compute: Callable[[], xr.DataTree], checkpoint: Checkpoint | None) -> xr.DataTree:
+def _checkpointed(compute: Compute, checkpoint: Checkpoint | None) -> xr.DataTree:
     """Return the group that an interrupted run finished, or else compute and save it."""
     if checkpoint is None:
         return compute()

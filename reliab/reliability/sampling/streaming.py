@@ -44,7 +44,7 @@ _MOST_TOGETHER = 8
 # than compiling it.
 _WORTH_NARROWING = 2**23
 # More evaluations than this take longer to run unoptimised than the optimisation would take.
-_MOST_UNOPTIMISED = {Cost.FORMULA: 2**22, Cost.SOLVER: 2**17}
+_MOST_UNOPTIMISED = {Cost.FORMULA: 2**22, Cost.SOLVER: 2**19}
 # An accelerator's chunk is a power of this, so that there are few to compile and little padding.
 _CHUNK_RATIO = 4
 
