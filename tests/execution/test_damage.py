@@ -1,5 +1,7 @@
 """A damaged part of a checkpoint or of the cache is noticed, and computed again."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -58,6 +60,7 @@ def test_damaged_compiled_code_is_replaced_with_one_line(tmp_path):
     (tmp_path / "s.yaml").write_text(FILE)
 
     def run():
+        shutil.rmtree(tmp_path / "cache" / "results", ignore_errors=True)
         return command("run", "s.yaml", cwd=tmp_path, RELIAB_CACHE=str(tmp_path / "cache"))
 
     first, entries = run(), list(tmp_path.glob("cache/compiled/*"))

@@ -132,12 +132,12 @@ def test_a_later_run_compiles_nothing_for_a_number_but_sees_a_changed_model(tmp_
     def run(body, **numbers):
         (tmp_path / "own.py").write_text(MODEL.format(body))
         given = study(g="strength(r=R, n=k) - 1.5 * E", method="form", **numbers)
-        (tmp_path / "s.yaml").write_text(json.dumps(given))
+        (tmp_path / "s.yaml").write_text(json.dumps(given | {"correlation": []}))
         arguments = ["run", "s.yaml", "--models", "own.py", "--out", "out"]
         log = subprocess.run(
             [*COMMAND, *arguments],
             cwd=tmp_path,
-            env=os.environ | {"JAX_LOG_COMPILES": "1"},
+            env=os.environ | {"JAX_LOG_COMPILES": "1", "RELIAB_CACHE": str(tmp_path / "cache")},
             capture_output=True,
             text=True,
             check=True,
@@ -145,7 +145,10 @@ def test_a_later_run_compiles_nothing_for_a_number_but_sees_a_changed_model(tmp_
         found = json.loads((tmp_path / "out" / "summary.json").read_text())["analyses"]["a"]
         return found["beta"], log.count("Finished XLA compilation of jit(search)")
 
+    def beta(**numbers):
+        return pytest.approx(lognormal_beta(rho=0, **numbers), abs=BETA)
+
     assert run("r * n")[1] > 0
-    assert run("r * n", mean=6.0) == (pytest.approx(lognormal_beta(mean=6), abs=BETA), 0)
-    assert run("r * n * 1.1")[0] == pytest.approx(lognormal_beta(k=1.1), abs=BETA)
-    assert run("r * n if n > 1 else r", k=0.5)[0] == pytest.approx(lognormal_beta(), abs=BETA)
+    assert run("r * n", mean=6.0) == (beta(mean=6), 0)
+    assert run("r * n * 1.1")[0] == beta(k=1.1)
+    assert run("r * n if n > 1 else r", k=0.5)[0] == beta()
