@@ -8,7 +8,7 @@ import numpy as np
 _CPU_BATCH_BYTES = 2**20  # A batch on a CPU is sized for a core's second-level cache.
 _MEMORY_SHARE = 8  # A batch takes an eighth of an accelerator's memory, which leaves XLA room.
 _ASSUMED_MEMORY = 2**32  # This is used for an accelerator that does not state its memory.
-_WIDEST = 1024  # This gives millions of samples in a batch, which fills any present GPU.
+_WIDEST = 4096  # This gives up to 17 million samples in a batch, so that 10⁸ take few calls.
 
 
 def available() -> list[jax.Device]:  # type: ignore[valid-type]

@@ -84,7 +84,7 @@ def test_nuts_with_series_and_censored_outliers(exported):
     assert "threefry" in exported["task"]
 
 
-@pytest.mark.parametrize(("gibibytes", "times"), [(2, 256), (6, 512), (80, 1024)])
+@pytest.mark.parametrize(("gibibytes", "times"), [(2, 256), (6, 512), (80, 4096)])
 def test_batches_follow_the_devices_memory(monkeypatch, gibibytes, times):
     class Card:
         platform, process_index = "gpu", 0

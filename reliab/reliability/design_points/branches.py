@@ -7,6 +7,7 @@ repeated projections find the nearest failure that meets them all.
 
 import itertools
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -14,8 +15,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 from jax.extend.core import ClosedJaxpr, Jaxpr, JaxprEqn, Literal, Var
-from jax.scipy.special import log_ndtr
 from jaxtyping import Float
+from scipy.special import log_ndtr
 
 from reliab.numerics import ONE_BRANCH
 from reliab.probability.batch import ProblemBatch
@@ -55,7 +56,7 @@ def branch_points(problems: ProblemBatch, side: np.ndarray) -> BranchPoints | No
     index, change = _branches(count, most)
     rows = np.repeat(problems.rows, len(index))
     indices, changes = (np.tile(x, (len(problems), 1)) for x in (index, change))
-    u, log_p = problems.map(
+    u, multipliers = problems.map(
         _nearest,
         count,
         rows=rows,
@@ -65,6 +66,8 @@ def branch_points(problems: ProblemBatch, side: np.ndarray) -> BranchPoints | No
         index=indices,
         change=changes,
     )
+    tails = np.where(multipliers > 0, log_ndtr(-multipliers) + multipliers**2 / 2, 0.0)
+    log_p = tails.sum(axis=1) - (u**2).sum(axis=1) / 2
     return BranchPoints(u.reshape(len(problems), len(index), -1), log_p.reshape(len(problems), -1))
 
 
@@ -105,6 +108,7 @@ def _count_switches(problem: Problem) -> int:
 def _nearest(
     problem: Problem, count: int, side: Array, index: Array, change: Array
 ) -> tuple[Array, Array]:
+    """Return a branch's nearest failing point, and the multipliers of its constraints there."""
     free = problem.layout.continuous
     traced = _trace(problem)
 
@@ -123,7 +127,7 @@ def _nearest(
         return both, both
 
     def advance(step: Array, state: tuple[Array, ...]) -> tuple[Array, ...]:
-        u, positions, best, best_log_p = state
+        u, positions, best, best_multipliers = state
         jacobian, value = jax.jacrev(values, has_aux=True)(
             u, jnp.zeros(count).at[index].add(positions)
         )
@@ -133,27 +137,32 @@ def _nearest(
         slopes = jnp.sqrt((jacobian**2).sum(axis=1))
         normals = jacobian / jnp.where(slopes > 0, slopes, 1.0)[:, None]
         gaps = jnp.nan_to_num(jnp.where(slopes > 0, value / slopes + _INSIDE, 0.0))
-        nearest, multipliers = _project(normals, gaps - (normals * u).sum(axis=1))
+        both = jnp.stack([gaps - (normals * u).sum(axis=1), gaps])
+        (nearest, shortest), (multipliers, _) = _project(normals, both)
         # The later steps only seek any point that fails, as the nearest may be hard to reach.
-        move = jnp.where(step < _STEPS // 2, nearest - u, _project(normals, gaps)[0])
+        move = jnp.where(step < _STEPS // 2, nearest - u, shortest)
         move *= jnp.minimum(1.0, LONGEST_STEP / jnp.sqrt((move**2).sum() + 1e-300))
         better = (step > 0) & (value <= 0).all() & ~((best**2).sum() <= (u**2).sum())
-        log_p = (log_ndtr(-multipliers) + multipliers**2 / 2) @ (multipliers > 0) - u @ u / 2
         # The first step, with no switch held, only reads their positions at the origin.
         return (
             jnp.where(step > 0, u + move, u),
             jnp.where(step > 0, positions, at_origin),
             jnp.where(better, u, best),
-            jnp.where(better, log_p, best_log_p),
+            jnp.where(better, multipliers, best_multipliers),
         )
 
     start = near_origin(problem.layout)
-    first = jnp.asarray(start), 0 * change, jnp.full(len(free), jnp.nan), jnp.array(jnp.nan)
+    first = jnp.asarray(start), 0 * change, jnp.full(len(free), jnp.nan), jnp.zeros(len(index) + 1)
     return lax.fori_loop(0, _STEPS, advance, first)[2:]
 
 
+@jax.jit  # so that it is traced once
+@partial(jax.vmap, in_axes=(None, 0))
 def _project(normals: Array, gaps: Array) -> tuple[Array, Array]:
-    """Return the shortest x with normals·x + gaps ≤ 0, and the multipliers (Hildreth, 1957)."""
+    """Return the shortest x with normals·x + gaps ≤ 0, and the multipliers (Hildreth, 1957).
+
+    It takes several rows of gaps, and solves each.
+    """
 
     def update(step: Array, state: tuple[Array, Array]) -> tuple[Array, Array]:
         (x, multipliers), i = state, step % len(gaps)

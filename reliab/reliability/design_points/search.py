@@ -117,6 +117,7 @@ def search(problem: Problem, start: Array) -> SearchResult[Array]:
     return SearchResult(u, beta, normal * slope, end.converged, end.steps, end.initial)
 
 
+@jax.jit  # so that it is traced once for all problems of a dimension
 def _advance(state: _State, new: _Tangent) -> _State:
     """Accept or reject the trial point, learn from it, and choose the next."""
     old, first = state.best, state.steps == 0
