@@ -10,6 +10,7 @@ import functools
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -293,7 +294,11 @@ def _is_too_curved(first: _Round, rows: Rows, probes: _Probes) -> Bool[np.ndarra
 def _search(problems: ProblemBatch, rows: Rows, start: np.ndarray) -> SearchResult[np.ndarray]:
     fitting = max(1, _MOST_METRIC_ENTRIES // problems.dimension**2)
     width = min(_WIDEST, 1 << (fitting.bit_length() - 1))
-    return problems.map(search, rows=rows, width=width, optimise=False, start=start)
+    # A large batch has compiled the widest search, which is quicker than to compile a narrow one.
+    count = len(rows)
+    tasks = np.arange(max(count, width) if len(problems) >= _WIDEST else count).clip(max=count - 1)
+    ends = problems.map(search, rows=rows[tasks], width=width, optimise=False, start=start[tasks])
+    return jax.tree.map(lambda column: column[:count], ends)
 
 
 def _probe(problem: Problem, count: int, scale: Array) -> Array:

@@ -144,6 +144,7 @@ class Designs:
         per_set, total = needs_all_starts.size, len(self.members) * self.code.combinations
         count = total if draws is None else len(draws) * per_set
         beta, slope = np.full(count, np.nan), np.zeros((count, len(self.factors)))
+        varied = (*self.factors, self.code.equation.unknown) if self.code.equation else self.factors
 
         def solve(tasks: np.ndarray, starts: int) -> None:
             # A batch waits for its slowest search, so the draws of one situation go together.
@@ -155,7 +156,7 @@ class Designs:
                 points = find_design_points(problems, starts)
                 beta[rows] = points.beta[:, 0]
                 if self.factors:
-                    partial = beta_derivatives(problems, points).constants
+                    partial = beta_derivatives(problems, points, varied).constants
                     slope[rows] = self._total_derivatives(partial, rows % total)
 
         solve(np.flatnonzero(~np.resize(needs_all_starts, count)), 1)
