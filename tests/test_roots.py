@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import lambertw
 
-from reliab.roots import bracketed_root, increasing_root
+from reliab.roots import bracketed_root, increasing_root, refined_root, results_at_root, root_near
 from tests.helpers import quick_jit
 
 pytestmark = pytest.mark.usefixtures("x64")
@@ -97,3 +97,78 @@ def test_an_increasing_residual_without_a_root_gives_the_nearer_end():
     roots, slopes = quick_jit(lambda a: jax.jvp(solve, (a,), (np.ones(4),)))(a)
     np.testing.assert_allclose(roots, [2, 1, 10, np.nan], rtol=1e-12)
     assert slopes[0] == pytest.approx(1 / 12, rel=1e-12)
+
+
+def newton_root(residual, start, lower, upper):
+    return root_near(lambda x: (residual(x), ()), start, lower, upper)[0]
+
+
+@pytest.mark.parametrize(("dtype", "rtol"), [(np.float64, 1e-13), (np.float32, 3e-6)])
+def test_newton_finds_lambert_w_in_either_precision(dtype, rtol):
+    def solve(a):
+        return newton_root(lambda x: x - a * jnp.exp(-x), jnp.ones_like(a), 0.0, 20.0)
+
+    a = np.geomspace(1e-3, 1e6, 500, dtype=dtype)
+    roots = quick_jit(solve)(a)
+    assert roots.dtype == dtype
+    np.testing.assert_allclose(roots, lambertw(a.astype(float)).real, rtol=rtol)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        pytest.param(jnp.arctan, id="plain Newton diverges"),
+        pytest.param(lambda x: jnp.clip(x, -0.1, 0.1), id="flat"),
+        pytest.param(lambda x: jnp.maximum(0.2 * x, 5 * x), id="kink at the root"),
+        pytest.param(lambda x: x + jnp.clip(1e3 * x, -1, 1), id="plain Newton cycles"),
+    ],
+)
+def test_newton_survives_a_hard_residual(shape):
+    solve = quick_jit(lambda start: newton_root(lambda x: shape(x - 3), start, -50.0, 50.0))
+    np.testing.assert_allclose(solve(np.linspace(-49, 49, 200)), 3, rtol=1e-10)
+
+
+def test_newton_does_not_take_a_steep_place_for_a_root():
+    def residual(x):
+        return x - 3 + jnp.sqrt(jnp.maximum(x - 1, 1e-300))
+
+    roots = quick_jit(lambda x: newton_root(residual, x, 0.0, 9.0))(1 + np.logspace(-15, -1, 15))
+    np.testing.assert_allclose(roots, 2, rtol=1e-12)
+
+
+def test_newton_gives_nan_without_a_root_in_the_bracket_or_a_start_in_it():
+    def solve(a):
+        return newton_root(lambda x: x - a, jnp.array([1.0, 1, 1, 1, 7]), 0.0, 5.0)
+
+    a = np.array([2, -1, 6, np.nan, 2])
+    roots, slopes = quick_jit(lambda a: jax.jvp(solve, (a,), (np.ones(5),)))(a)
+    np.testing.assert_array_equal(roots, [2, np.nan, np.nan, np.nan, np.nan])
+    np.testing.assert_array_equal(slopes, [1, np.nan, np.nan, np.nan, np.nan])
+
+
+def test_fixed_steps_give_the_root_or_a_limit_or_nan():
+    def solve(a, steps):
+        return refined_root(lambda x: x * x - a, jnp.full_like(a, 2), 1.0, 3.0, steps=steps)
+
+    a = np.array([2, 4, 16, 0.25, np.nan])
+    np.testing.assert_allclose(solve(a, 5), [2**0.5, 2, 3, 1, np.nan], rtol=1e-15)
+    np.testing.assert_array_equal(solve(a[:2], 2), [np.nan, 2])
+
+
+@pytest.mark.parametrize(
+    "solve",
+    [
+        pytest.param(lambda equation: results_at_root(equation, 0.0, 10.0), id="bracketed"),
+        pytest.param(lambda equation: root_near(equation, 1.0, 0.0, 10.0)[1], id="newton"),
+    ],
+)
+def test_results_at_a_root_have_derivatives_and_fail_with_it(solve):
+    def result(a):
+        return solve(lambda x: ((x**3 - a) / 12, {"y": a * x}))["y"]
+
+    def orders(a):
+        return jnp.array([result(a), jax.grad(result)(a), jax.hessian(result)(a)])
+
+    solved, failed = quick_jit(jax.vmap(orders))(np.array([8.0, 1e4]))
+    np.testing.assert_allclose(solved, [16, 8 / 3, 1 / 9], rtol=1e-12)  # of a to the power 4/3
+    assert np.isnan(failed[:2]).all()
