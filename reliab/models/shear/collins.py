@@ -15,6 +15,7 @@ from reliab.models.registry import Range, model
 from reliab.models.shear import collins_field as field
 from reliab.models.shear.collins_tables import STRAINS, WITHOUT_STIRRUPS
 from reliab.models.shear.section import control_moment_ratio, lever_arm, stirrup_stress
+from reliab.numerics import greater
 
 _SOURCE = "Collins, Vecchio, Adebar and Mitchell, IABSE Reports 62 (1991)"
 _BEAM = {"bw": 300, "d": 500, "As": 3500, "fc": 30, "a": 1500, "s": 200, "fyw": 420}
@@ -22,7 +23,8 @@ _SLENDER = Range("a/d", lower=2, of=lambda a, d: a / d)
 
 
 def _strain_at_failure(**arguments: Any) -> Array:
-    return _solve(arguments)[1]
+    steel = None if arguments["s"] is None else _steel(arguments)
+    return field.strain_at_failure(_section(arguments), steel, _least(arguments))
 
 
 def _strain_under_load(**arguments: Any) -> Array:
@@ -104,7 +106,7 @@ def collins_table_shear(
         Ep: Modulus of the tendons.
         min_stirrups: Asw fyw/(bw s √fc) from which the web counts as reinforced; assumed, above 0.
     """
-    return _solve(locals())[0]
+    return _capacity(locals())
 
 
 @model(
@@ -169,7 +171,7 @@ def collins_shear(
         dg: Largest aggregate size; 19 mm reproduces the tables. Unlike the codes, the paper does
             not reduce it for strong concrete, whose cracks run through the aggregate.
     """
-    return _solve(locals())[0]
+    return _capacity(locals())
 
 
 @model(
@@ -233,15 +235,17 @@ def collins_stirrup_area(
     V = jnp.abs(V)
     web = field.web_with_stirrups(section, V)
     steel = (V - section.concrete_share(web) - Vp) / (section.area * web.cot)  # (7)
-    area = jnp.maximum(steel, min_stirrups * jnp.sqrt(fc)) * bw * s / fyw
-    plain, _ = field.without_stirrups(section)
+    area = greater(steel, min_stirrups * jnp.sqrt(fc)) * bw * s / fyw
+    needs, plain = field.needs_stirrups(section, V)
     crushed = V - Vp > field.CRUSHING * fc * section.area
-    return keep_nan(jnp.where(crushed, jnp.inf, jnp.where(plain < V, area, 0.0)), area, plain)
+    return keep_nan(jnp.where(crushed, jnp.inf, jnp.where(needs, area, 0.0)), area, plain)
 
 
 def _section(given: Mapping[str, Any]) -> field.Section:
     """Return the section that the arguments of one of the three models describe."""
     z = lever_arm(given["d"], given["z"])
+    area = given["bw"] * z
+    slenderness = control_moment_ratio(given["a"], given["M_over_V"], z) / z
     As, Ap, fy = given["As"], given["Ap"], given.get("fy")
     stiffness = given["Es"] * As + (0.0 if Ap is None else given["Ep"] * Ap)
     strength = None if fy is None else As * fy
@@ -249,15 +253,15 @@ def _section(given: Mapping[str, Any]) -> field.Section:
         tendons = needed(Ap, "Ap", "with fp") * needed(given["fp"], "fp", "with Ap and fy")
         strength = As * needed(fy, "fy", "with fp") + tendons
     return field.Section(
-        area=given["bw"] * z,
+        area=jnp.where(area >= 0, area, jnp.nan),
         fc=given["fc"],
         sx=z if given["sx"] is None else given["sx"],
         dg=given.get("dg"),
-        slenderness=control_moment_ratio(given["a"], given["M_over_V"], z) / z,
+        slenderness=jnp.where(slenderness < jnp.inf, slenderness, jnp.nan),
         tension=-given["N"] / 2,
         prestress=prestress_force(Ap, given["sigma_p"]),
         Vp=given["Vp"],
-        stiffness=jnp.where(stiffness > 0, stiffness, jnp.nan),
+        flexibility=1 / jnp.where(stiffness > 0, stiffness, jnp.nan),
         chord_strength=strength,
     )
 
@@ -270,14 +274,8 @@ def _least(given: Mapping[str, Any]) -> Array:
     return given["min_stirrups"] * jnp.sqrt(given["fc"])
 
 
-def _solve(given: Mapping[str, Any]) -> tuple[Array, Array]:
-    """Return the capacity, and εx at failure."""
+def _capacity(given: Mapping[str, Any]) -> Array:
     section, steel = _section(given), _steel(given)
-    plain, plain_strain = field.without_stirrups(section)
     if given["s"] is None:
-        return plain, plain_strain
-    amount = steel / _least(given)
-    V, strain = field.with_stirrups(section, jnp.maximum(steel, _least(given)))
-    return plain + jnp.minimum(amount, 1.0) * (V - plain), jnp.where(
-        amount > 0, strain, plain_strain
-    )
+        return field.without_stirrups(section)[0]
+    return field.capacity(section, steel, _least(given))

@@ -4,48 +4,82 @@ Each interpolation is a sum of ramps. That needs no look-up, so it vectorises an
 on; it is linear between the printed values and holds them beyond the table's edges.
 """
 
-import math
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import Array
 
 from reliab.models.quantities import Real
+from reliab.models.shear.section import cotangent
+from reliab.numerics import clamp, quotient, stored
+from reliab.roots import refined_root
 
 STRAINS = (0.0, 0.0005, 0.001, 0.0015, 0.002)
+_STEP = STRAINS[1]
+# Newton's steps may leave an interval by this share. Beyond the table, εx is then held at the
+# edge with no derivative, while a root on a printed strain keeps its own.
+_MARGIN = 0.01
+
+
+class Web(NamedTuple):
+    """The tension factor β of a cracked web, and the cotangent of its strut angle."""
+
+    beta: Array
+    cot: Array
 
 
 class Row(NamedTuple):
     """β and θ, in radians, at each of `STRAINS`."""
 
-    betas: Sequence[Real]
-    thetas: Sequence[Real]
+    betas: Sequence[Array]
+    thetas: Sequence[Array]
 
-    def at(self, strain: Real) -> tuple[Array, Array]:
-        """Return β and cot θ."""
-        theta = _interpolate(strain, STRAINS, self.thetas)
-        return _interpolate(strain, STRAINS, self.betas), _cot(theta)
+    def at(self, strain: Real) -> Web:
+        ramps = _ramps(strain, STRAINS)
+        return Web(_interpolate(ramps, self.betas), cotangent(_interpolate(ramps, self.thetas)))
 
-    def strain(self, fixed: Real, per_cot: Real) -> Array:
-        """Solve εx = fixed + per_cot × cot θ(εx) within the table, or else return its edge."""
-        # θ never falls along a row, so the misfits rise and one interval holds the root.
-        low, step = jnp.zeros_like(fixed), STRAINS[1]
-        theta, next_theta = self.thetas[:2]
-        for strain, this, following in zip(
-            STRAINS[1:-1], self.thetas[1:-1], self.thetas[2:], strict=True
-        ):
-            beyond = fixed + per_cot * _cot(this) > strain
-            low = jnp.where(beyond, strain, low)
-            theta = jnp.where(beyond, this, theta)
-            next_theta = jnp.where(beyond, following, next_theta)
-        turn = next_theta - theta
-        t = jnp.full_like(low, 0.5)
-        for _ in range(4):  # θ turns by 8° at most, so Newton's method has reached rounding
-            cot = _cot(theta + t * turn)
-            misfit = low + t * step - fixed - per_cot * cot
-            t = jnp.clip(t - misfit / (step + per_cot * turn * (1 + cot * cot)), 0.0, 1.0)
-        return low + t * step
+    def strain_at(self, beta: Real) -> Array:
+        """Return the εx at which β has fallen to a given value, within the table."""
+        pairs = itertools.pairwise(self.betas)
+        shares = sum(clamp(quotient(a - beta, a - b), 0.0, 1.0) for a, b in pairs)
+        return _STEP * jnp.asarray(shares)
+
+    def compatible(self, caused: Callable[[Web], Array], steps: int) -> Web:
+        """Return the web at the εx that it causes, or at the table's edge if that lies beyond.
+
+        `caused` must fall along the row, and be convex between two printed strains. Then one
+        interval holds the root, and Newton's method reaches it.
+        """
+        inner = list(zip(STRAINS, self.betas, self.thetas, strict=True))[1:-1]
+        passed = [caused(Web(beta, cotangent(theta))) > strain for strain, beta, theta in inner]
+        zero = jnp.zeros_like(self.betas[0])
+        low = stored(jnp.asarray(sum(jnp.where(each, _STEP, zero) for each in passed)))
+
+        def select(values: Sequence[Array]) -> Array:
+            chosen = values[0]
+            for strain, value in zip(STRAINS[1:-1], values[1:], strict=True):
+                chosen = jnp.where(low > strain - _STEP / 2, value, chosen)
+            return chosen
+
+        beta, theta = select(self.betas[:-1]), select(self.thetas[:-1])
+        next_beta, next_theta = select(self.betas[1:]), select(self.thetas[1:])
+        fall, turn = next_beta - beta, next_theta - theta
+
+        def web(share: Array) -> Web:
+            return Web(beta + share * fall, cotangent(theta + share * turn))
+
+        share = refined_root(
+            lambda share: low + share * _STEP - caused(web(share)),
+            jnp.full_like(theta, 0.5),
+            -_MARGIN,
+            1 + _MARGIN,
+            steps=steps,
+        )
+        before, after = (low < _STEP / 2) & (share < 0), (low > 2.5 * _STEP) & (share > 1)
+        return web(jnp.where(before, 0.0, jnp.where(after, 1.0, share)))
 
 
 class Table(NamedTuple):
@@ -56,11 +90,12 @@ class Table(NamedTuple):
     degrees: Sequence[Sequence[float]]
 
     def row(self, key: Real) -> Row:
-        betas, degrees = (
-            [_interpolate(key, self.keys, column) for column in zip(*values, strict=True)]
-            for values in (self.betas, self.degrees)
+        ramps = _ramps(key, self.keys)
+        betas, thetas = (
+            [_interpolate(ramps, column) for column in np.transpose(values).tolist()]
+            for values in (self.betas, np.radians(self.degrees))
         )
-        return Row(betas, [math.pi / 180 * angle for angle in degrees])
+        return Row(betas, thetas)
 
 
 WITH_STIRRUPS = Table(
@@ -100,19 +135,11 @@ WITHOUT_STIRRUPS = Table(
 )
 
 
-def _interpolate(x: Real, knots: Sequence[float], values: Sequence[Real]) -> Array:
-    total = jnp.asarray(values[0])
-    for i in range(len(knots) - 1):
-        ramp = jnp.clip((x - knots[i]) * (1 / (knots[i + 1] - knots[i])), 0.0, 1.0)
-        total = total + (values[i + 1] - values[i]) * ramp
-    return total
+def _ramps(x: Real, knots: Sequence[float]) -> list[Array]:
+    """Return how far x has come through each interval, from 0 to 1."""
+    return [clamp((x - a) * (1 / (b - a)), 0.0, 1.0) for a, b in itertools.pairwise(knots)]
 
 
-def _cot(theta: Real) -> Array:
-    """Return cot θ from 20° to 75°, to rounding. XLA's own tangent is a slow scalar call."""
-    x = jnp.asarray(theta - math.pi / 4)
-    y = x * x
-    # The Padé approximant of order (7, 6) gives tan x as sine/cosine.
-    sine = x * (135135 + y * (-17325 + y * (378 - y)))
-    cosine = 135135 + y * (-62370 + y * (3150 - 28 * y))
-    return (cosine - sine) / (cosine + sine)
+def _interpolate(ramps: Sequence[Array], values: Sequence[Real]) -> Array:
+    rises = (ramp * (b - a) for ramp, (a, b) in zip(ramps, itertools.pairwise(values), strict=True))
+    return jnp.asarray(sum(rises, values[0]))

@@ -2,17 +2,22 @@
 
 import math
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
-from reliab.models.guards import reaches
-from reliab.models.quantities import Area, Force, Length, Number, Stress
+from reliab.models.guards import positive_root, reaches
+from reliab.models.quantities import Area, Force, Length, Number, Real, Stress
 from reliab.models.ranges import stirrup_spacing
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
-from reliab.roots import bracketed_root
+from reliab.numerics import clamp, lesser, quotient
+from reliab.roots import refined_root
 
 _FLATTEST = math.radians(29)
+_TURN = math.radians(7000)  # of θ, for a unit εx
+_GREATEST_STRAIN = 0.003
+_LEAST_BETA = 0.05
 
 
 @model(
@@ -76,17 +81,45 @@ def csa_a23_shear(
     spacing = jnp.where(reaches(steel, 0.06 * jnp.sqrt(fc)), 300 + 0 * spacing, spacing)
     unstrained = 0.4 * 1300 / (1000 + spacing)
     concrete = phi_c * jnp.minimum(jnp.sqrt(fc), 8.0)
+    stirrups = None if s is None else phi_s * steel
+    v = _shear_stress(
+        unstrained, concrete, stirrups, bw * dv * (slenderness + 1) * per_force, N * per_force / 2
+    )
+    return lesser(v, 0.25 * phi_c * fc) * bw * dv
+
+
+@jax.jit
+def _shear_stress(
+    unstrained: Real, concrete: Real, stirrups: Real | None, per_stress: Real, relief: Real
+) -> Array:
+    """Return the v = β concrete + stirrups cot θ that causes its own εx = per_stress v − relief."""
 
     def resistance(strain: Array) -> Array:
-        beta = jnp.maximum(unstrained / (1 + 1500 * strain), 0.05)
-        theta = _FLATTEST + math.radians(7000) * strain
-        v = beta * concrete + phi_s * steel / jnp.tan(theta)
-        return jnp.minimum(v, 0.25 * phi_c * fc) * bw * dv
+        beta = quotient(unstrained, 1 + 1500 * strain)
+        v = jnp.where(beta < _LEAST_BETA, _LEAST_BETA, beta) * concrete
+        return (
+            v if stirrups is None else v + stirrups * section.cotangent(_FLATTEST + _TURN * strain)
+        )
 
-    def reserve(V: Array) -> Array:
-        strain = section.mid_depth_strain(V, slenderness, N, per_force)
-        return resistance(jnp.minimum(strain, 0.003)) - V
-
-    return bracketed_root(
-        reserve, 0.99 * resistance(jnp.asarray(0.003)), 1.01 * resistance(jnp.asarray(0.0))
+    # With cot θ taken as its tangent at the middle, εx solves a quadratic. The resistance is
+    # convex, so that is a lower bound, from which Newton's method rises to the root.
+    middle = _GREATEST_STRAIN / 2
+    cot = 1 / math.tan(_FLATTEST + _TURN * middle)
+    fall = _TURN * (1 + cot * cot)
+    pull = 0.0 if stirrups is None else per_stress * stirrups
+    share = 1 / (1 + pull * fall)
+    fixed, per_beta = (pull * (cot + fall * middle) - relief) * share, per_stress * concrete * share
+    factor = positive_root(1.0, -1 - 1500 * fixed, 1500 * per_beta * unstrained)  # 1 + 1500 εx
+    start = jnp.maximum((factor - 1) / 1500, fixed + per_beta * _LEAST_BETA)
+    # The steps may pass the limits of εx a little, so that the clip removes the derivatives there.
+    limits = -0.01 * _GREATEST_STRAIN, 1.01 * _GREATEST_STRAIN
+    strain = refined_root(
+        lambda strain: strain - per_stress * resistance(strain) + relief,
+        jnp.clip(start, *limits),
+        *limits,
+        steps=1 if stirrups is None else 4,
     )
+    v = resistance(clamp(strain, 0.0, _GREATEST_STRAIN))
+    # A negative size or amount of stirrups can give the equation several roots.
+    has_one_root = (per_stress >= 0) & (pull * _TURN / math.sin(_FLATTEST) ** 2 > -1)
+    return v * jnp.where(has_one_root & (v >= 0), 1.0, jnp.nan)

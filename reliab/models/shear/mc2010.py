@@ -3,22 +3,25 @@
 import math
 from typing import Literal
 
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from reliab.errors import InputError
 from reliab.models.choices import choose
+from reliab.models.guards import zeros_for
 from reliab.models.quantities import Angle, Area, Force, Length, Number, Real, Stress
 from reliab.models.ranges import INCLINED_SPACING, WEB_ANGLE
 from reliab.models.registry import Range, model
 from reliab.models.shear import section
 from reliab.models.shear.ec2_2004 import concrete_stress
 from reliab.models.shear.section import LEAST_STIRRUPS
-from reliab.numerics import log, power
-from reliab.roots import bracketed_root
+from reliab.numerics import clamp, greater, lesser, log, power, quotient
+from reliab.roots import refined_root, root_near
 
 _STRENGTH = Range("fc", 12, 120)
 _FLATTEST = math.radians(20)
+_ROUNDING = 1e-6  # a few roundings of float32
 
 
 def _root_strength(fc: Real, gamma_c: Real) -> Array:
@@ -160,38 +163,64 @@ def mc2010_shear_stirrups(
     if approximation == 1:
         cot = section.best_cot(0.55 * strength, steel, math.sqrt(3))
         return section.truss_stress(0.55 * strength, steel, cot, cot_alpha) * bw * z
-    ratio = section.control_moment_ratio(a, M_over_V, d)
     per_force = section.strain_per_force(Es, As)
-    concrete = 0.4 * _root_strength(fc, gamma_c)
+    per_stress = bw * z * (section.control_moment_ratio(a, M_over_V, d) / z + 1) * per_force
+    concrete = 0.4 * _root_strength(fc, gamma_c) if approximation == 3 else None
+    return _web_stress(strength, steel, cot_alpha, concrete, per_stress, N * per_force / 2) * bw * z
 
-    def reserve(v: Array) -> Array:
-        strain = section.mid_depth_strain(v * bw * z, ratio / z, N, per_force)
-        flattest = 1 / jnp.tan(jnp.minimum(_FLATTEST + math.radians(1e4) * strain, math.pi / 4))
-        cot = jnp.minimum(_balanced_cot(strength, steel, strain), flattest)
-        truss = section.truss_stress(_softening(strain, cot) * strength, steel, cot, cot_alpha)
-        if approximation == 2:
-            return truss - v
+
+@jax.jit
+def _web_stress(
+    strength: Real,
+    steel: Real,
+    cot_alpha: Real,
+    concrete: Real | None,
+    per_stress: Real,
+    relief: Real,
+) -> Array:
+    """Return the v that equals its own resistance at εx = per_stress v − relief."""
+    ratio = section.strength_ratio(strength, steel)
+
+    def excess(v: Array, with_truss: bool = True) -> Array:
+        strain = clamp(per_stress * v - relief, 0.0)
+        theta = clamp(_FLATTEST + math.radians(1e4) * strain, upper=math.pi / 4)
+        flattest = section.cotangent(theta)
         reach = flattest + cot_alpha
-        crushing = _softening(strain, flattest) * strength * reach / (1 + flattest * flattest)
-        share = concrete / (1 + 1500 * strain) * jnp.maximum(1 - v / crushing, 0.0)
-        return jnp.maximum(truss, jnp.minimum(share + steel * reach, crushing)) - v
+        carried = steel * reach
+        if concrete is not None:
+            strut = _softening(strain, flattest) * strength
+            crushing = quotient(strut * reach, 1 + flattest * flattest)
+            carried += quotient(concrete, 1 + 1500 * strain) * clamp(1 - quotient(v, crushing), 0.0)
+        if not with_truss:
+            return v - carried
+        cot = lesser(_balanced_cot(ratio, strain), flattest)
+        truss = section.truss_stress(_softening(strain, cot) * strength, steel, cot, cot_alpha)
+        if concrete is None:
+            return v - truss
+        return v - greater(truss, lesser(carried, crushing))
 
-    most = concrete + steel * (1 / math.tan(_FLATTEST) + cot_alpha)
-    return bracketed_root(reserve, 0.0, 1.01 * most) * bw * z
+    # The 1 MPa of level II keeps the bracket open without stirrups, where the root is zero.
+    most = jnp.abs(steel) * (1 / math.tan(_FLATTEST) + cot_alpha)
+    most += 1.0 if concrete is None else concrete
+    usual = 0.6 + zeros_for(most, strength, per_stress, relief)
+    # Unless the struts crush, the truss does not count, and one more step confirms this root.
+    start = refined_root(lambda share: excess(share * most, False), usual, 0.0, 1.0, steps=4)
+    start = most * jnp.where(jnp.isnan(start), usual, start)
+    v = root_near(lambda v: (excess(v), ()), start, -most, 1.01 * most)[0]
+    return v * jnp.where((v > -_ROUNDING * most) & (per_stress >= 0), 1.0, jnp.nan)
 
 
 def _softening(strain: Real, cot: Real) -> Array:
     """Return kε, the share of the concrete's strength that is left in the cracked web."""
-    return jnp.minimum(1 / (1.2 + 55 * (strain + (strain + 0.002) * cot * cot)), 0.65)
+    return clamp(1 / (1.2 + 55 * (strain + (strain + 0.002) * cot * cot)), upper=0.65)
 
 
-def _balanced_cot(strength: Real, steel: Real, strain: Real) -> Array:
+def _balanced_cot(ratio: Real, strain: Real) -> Array:
     """Return the cot θ, at least 1, at which the stirrups yield as the softened struts crush."""
     # With u = cot²θ: (1 + u) (p + q u) = ratio, or 1 + u = 0.65 ratio where kε is capped.
-    ratio = section.strength_ratio(strength, steel)
     p, q = 1.2 + 55 * strain, 55 * (strain + 0.002)
-    u = 2 * (ratio - p) / (p + q + jnp.sqrt((p - q) ** 2 + 4 * q * ratio))
-    return jnp.sqrt(jnp.maximum(jnp.minimum(u, 0.65 * ratio - 1), 1.0))
+    u = quotient(2 * (ratio - p), p + q + jnp.sqrt((p - q) ** 2 + 4 * q * ratio))
+    return jnp.sqrt(clamp(lesser(u, 0.65 * ratio - 1), 1.0))
 
 
 @model(

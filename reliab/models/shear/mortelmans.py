@@ -22,7 +22,7 @@ from reliab.models.shear.mortelmans_section import (
     moment_shear_curve,
 )
 from reliab.models.shear.section import stirrup_stress
-from reliab.numerics import power
+from reliab.numerics import lesser, power, stored
 
 _SOURCE = "Mortelmans and Vandewalle (1991), Stirrups or fibers, IABSE Reports 62"
 _BEAM = {"bw": 300, "d": 650, "As": 1257, "fc": 27, "fy": 400}
@@ -218,7 +218,8 @@ def _section(
 def capacity(section: Section, a: Real, points: int = POINTS) -> dict[str, Array]:
     """Return the shear capacity on the path M = a V, and its parts."""
     at = failure_state(section, a, points)
-    V = jnp.minimum(at.V, jnp.minimum(at.M, bending_capacity(section)) / a)
+    # At the root V and M/a are equal but for rounding, so each must be computed only once.
+    V = lesser(stored(at.V), stored(lesser(at.M, bending_capacity(section)) / a))
     V = jnp.where(a > 0, V, jnp.nan)
     used = V / at.V
     return {

@@ -4,6 +4,7 @@ The states of a section are ordered by the strain of its main steel. That strain
 width and slip, so that axial equilibrium is left as a cubic in the strain of the top fibre.
 """
 
+import functools
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -11,14 +12,17 @@ import numpy as np
 from jax import Array, lax
 
 from reliab.models.cracking.walraven import walraven_normal_stress, walraven_shear_stress
+from reliab.models.guards import positive_root, zeros_for
 from reliab.models.quantities import Real
-from reliab.roots import bracketed_root
+from reliab.numerics import greater, lesser, quotient
+from reliab.roots import bracketed_root, results_at_root
 
 POINTS = 8
 PEAK_STRAIN = 0.002
 CRUSHING = 1.75  # 3.5 ‰ over the peak strain
 LEAST_STRAIN = 1e-7  # stands for decompression: the interlock law is singular at zero width
 _GREATEST_STRAIN = 100.0  # brackets the crushing of a section with next to no steel
+_LEAST_DEPTH = 1e-6  # of the compression zone over d; less means that nothing is in tension
 # Interlock grows faster than the steel's force as a crack opens. Unchecked, its thrust would take
 # the compression zone's place, and one load path would meet the curve several times.
 _THRUST_SHARE = 1 / 3
@@ -102,32 +106,38 @@ def state(section: Section, strain: Array, points: int = POINTS) -> State:
 def bending_capacity(section: Section) -> Array:
     """Return the moment that crushes the concrete above a vertical crack; NaN without one."""
     c = section
-
-    def tension(depth: Array) -> Array:
-        return _tension(c, CRUSHING * PEAK_STRAIN * (1 - depth) / depth)
-
-    mean = 1 - 1 / (3 * CRUSHING)
-    depth = bracketed_root(lambda k: mean * c.fc * k - c.fFtu * (1 - k) - tension(k), 1e-6, 1.0)
+    # At a depth k d the steel's strain is crushed (1 − k)/k, so equilibrium is a quadratic in k for
+    # each choice of what has yielded. The true force is the least of these, and so is the true k.
+    crushed, area = CRUSHING * PEAK_STRAIN, c.bw * c.d
+    choices = [(c.As * c.fy + c.N, 0.0), (c.N, c.As * c.Es)]  # a force and a stiffness
+    if c.tendons is not None:
+        tendons = [(c.tendons.strength, 0.0), (c.tendons.prestress, c.tendons.stiffness)]
+        choices = [(f + g, k + m) for f, k in choices for g, m in tendons]
+    block = ((1 - 1 / (3 * CRUSHING)) * c.fc + c.fFtu) * area
+    depths = [
+        positive_root(block, crushed * k - force - c.fFtu * area, crushed * k)
+        for force, k in choices
+    ]
+    depth = functools.reduce(lesser, depths)
+    depth = depth * jnp.where((depth >= _LEAST_DEPTH) & (depth <= 1) & (c.As >= 0), 1.0, jnp.nan)
+    tension = _tension(c, crushed * quotient(1 - depth, depth))
     x = depth * c.d
     fibres = c.fFtu * c.bw * (c.d - x) ** 2 / 2
-    return _chord_moment(c, tension(depth), CRUSHING, x) + fibres
+    return _chord_moment(c, tension, CRUSHING, x) + fibres
 
 
 def failure_state(section: Section, a: Real, points: int = POINTS) -> State:
     """Return where the path M = a V meets the curve, or the end of the curve that it passes."""
 
-    def beyond(at: State) -> Array:
-        return jnp.maximum(at.M / (a * at.V) - 1, at.top / CRUSHING - 1)
-
     start = float(np.log(LEAST_STRAIN))
 
-    def residual(log_strain: Array) -> Array:
-        past = beyond(state(section, jnp.exp(log_strain), points))
+    def equation(log_strain: Array) -> tuple[Array, State]:
+        at = state(section, jnp.exp(log_strain), points)
+        past = greater(quotient(at.M, a * at.V) - 1, at.top / CRUSHING - 1)
         # Squashed, so that it interpolates well; negative at the start even if the path is past it.
-        return jnp.minimum(past / (2 + jnp.abs(past)), 1e3 * (log_strain - start) - 1)
+        return lesser(past / (2 + jnp.abs(past)), 1e3 * (log_strain - start) - 1), at
 
-    log_strain = bracketed_root(residual, start, float(np.log(_GREATEST_STRAIN)))
-    return state(section, jnp.exp(log_strain), points)
+    return results_at_root(equation, start + zeros_for(section, a), float(np.log(_GREATEST_STRAIN)))
 
 
 def moment_shear_curve(section: Section, steps: int, points: int = POINTS) -> tuple[Array, Array]:
@@ -138,7 +148,7 @@ def moment_shear_curve(section: Section, steps: int, points: int = POINTS) -> tu
         float(np.log(_GREATEST_STRAIN)),
     )
     last = jnp.exp(log_last)
-    knee = jnp.minimum(section.fy / section.Es, last)
+    knee = lesser(section.fy / section.Es, last)
 
     def at(step: Array) -> tuple[Array, Array]:
         # Squared, because interlock and the fibres' zone change fastest as the crack opens.
@@ -152,9 +162,9 @@ def moment_shear_curve(section: Section, steps: int, points: int = POINTS) -> tu
 
 def _tension(c: Section, strain: Array) -> Array:
     """Return the steel's force plus N, over bw d."""
-    force = c.As * jnp.minimum(c.Es * strain, c.fy) + c.N
+    force = c.As * lesser(c.Es * strain, c.fy) + c.N
     if c.tendons is not None:
-        force += jnp.minimum(c.tendons.prestress + c.tendons.stiffness * strain, c.tendons.strength)
+        force += lesser(c.tendons.prestress + c.tendons.stiffness * strain, c.tendons.strength)
     return force / (c.bw * c.d)
 
 
@@ -163,8 +173,8 @@ def _top_strain(p: Array, r: Array) -> Array:
 
     # The area lies between 2e²/3 and e², and is convex: Newton's method closes in from above.
     def improve(_: int, e: Array) -> Array:
-        rising = jnp.minimum(e, 1.0)
-        slope = jnp.maximum(rising * (2 - rising) - p, 1e-6 * rising)
+        rising = lesser(e, 1.0)
+        slope = greater(rising * (2 - rising) - p, 1e-6 * rising)
         return (rising**2 * (1 - rising * 2 / 3) + r) / slope
 
     return lax.fori_loop(0, 5, improve, 0.75 * (p + jnp.sqrt(p * p + r * 8 / 3)))
@@ -172,7 +182,7 @@ def _top_strain(p: Array, r: Array) -> Array:
 
 def _chord_moment(c: Section, tension: Array, top: Real, x: Array) -> Array:
     """Return the moment of the compression zone, the steel and N about the neutral axis."""
-    rising = jnp.minimum(top, 1.0)
+    rising = lesser(top, 1.0)
     parabola = (rising / top) ** 2
     zone = parabola * rising * (2 / 3 - rising / 4) + (1 - parabola) / 2  # from (1)
     return c.bw * (c.fc * x * x * zone + tension * c.d * (c.d - x)) - c.N * (c.d - c.h / 2)
@@ -180,7 +190,7 @@ def _chord_moment(c: Section, tension: Array, top: Real, x: Array) -> Array:
 
 def _mean_shear(top: Array, K: Real) -> Array:
     """Return the mean of τ/fc over the compression zone: Eq. (2), integrated in closed form."""
-    rising = jnp.minimum(top, 1.0)
+    rising = lesser(top, 1.0)
     stress = rising * (2 - rising)
     high, low = jnp.sqrt(stress + K), jnp.sqrt(K)
     # (high³ − low³), without its cancellation at a small stress.

@@ -1,11 +1,15 @@
 """What the codes' shear models share: control section, stirrups and the variable-angle truss."""
 
+import math
+
+import jax
 import jax.numpy as jnp
 from jax import Array
 
 from reliab.models.guards import needed, not_both
 from reliab.models.quantities import Real
 from reliab.models.registry import Range
+from reliab.numerics import clamp, lesser, quotient
 
 
 def lever_arm(d: Real, z: Real | None) -> Real:
@@ -27,11 +31,6 @@ def strain_per_force(Es: Real, As: Real) -> Array:
     return 0.5 / jnp.where(As > 0, Es * As, jnp.nan)
 
 
-def mid_depth_strain(V: Real, M_over_Vz: Real, N: Real, per_force: Real) -> Array:
-    """Return εx, not below zero; N is positive in compression."""
-    return jnp.maximum((V * (M_over_Vz + 1) - N / 2) * per_force, 0.0)
-
-
 def stirrup_ratio(bw: Real, Asw: Real, s: Real | None) -> Real:
     """Return Asw/(bw s). It is 0 for Asw = s = 0, as tables write a beam without stirrups."""
     if s is None and _left_out(Asw):
@@ -51,6 +50,20 @@ def _left_out(Asw: Real) -> bool:
     return isinstance(Asw, int | float) and Asw == 0
 
 
+@jax.custom_jvp
+def cotangent(theta: Real) -> Array:
+    """Return cot θ from 15° to 75°, to rounding. XLA's own tangent is a slow scalar call."""
+    x = jnp.asarray(theta - math.pi / 4)
+    y = x * x
+    # The Padé approximant of order (7, 6) gives tan x as sine/cosine.
+    sine = x * (135135 + y * (-17325 + y * (378 - y)))
+    cosine = 135135 + y * (-62370 + y * (3150 - 28 * y))
+    return quotient(cosine - sine, cosine + sine)
+
+
+cotangent.defjvps(lambda change, cot, _: -(1 + cot * cot) * change)
+
+
 def strength_ratio(strut: Real, steel: Real) -> Array:
     """Return strut/steel, kept finite without steel so that gradients are too."""
     return strut / jnp.maximum(steel, 1e-6)
@@ -66,7 +79,7 @@ def truss_stress(strut: Real, steel: Real, cot: Real, cot_alpha: Real = 0.0) -> 
 
     `strut` is the struts' strength, and `steel` is Asw fyw sin α/(bw s).
     """
-    return jnp.clip(steel, 0.0, strut / (1 + cot * cot)) * (cot + cot_alpha)
+    return lesser(clamp(steel, 0.0), strut / (1 + cot * cot)) * (cot + cot_alpha)
 
 
 # The least stirrups of EN 1992-1-1, Eq. (9.5N).

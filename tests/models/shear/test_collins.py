@@ -3,12 +3,14 @@ import itertools
 import jax
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from reliab.errors import InputError
 from reliab.models import collins_shear, collins_stirrup_area, collins_table_shear
 from reliab.models.registry import MODELS
 from reliab.models.shear import collins_field
 from reliab.models.shear.collins_tables import STRAINS, WITH_STIRRUPS, WITHOUT_STIRRUPS
+from reliab.models.shear.section import cotangent
 from tests.models.shear import collins_oracle as oracle
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("x64")]
@@ -55,6 +57,55 @@ def test_against_nested_root_finding(form, stirrups):
         beams["dg"] = np.linspace(10, 32, count)
     expected = [oracle.capacity(**BEAM | {n: x[i] for n, x in beams.items()}) for i in range(count)]
     np.testing.assert_allclose(capacity(form, **beams), expected, rtol=1e-9)
+
+
+@both_forms
+def test_a_beam_does_not_depend_on_the_others_in_its_batch(form):
+    """The web without stirrups is solved only if a beam in the batch has less than the least."""
+    beams = random_beams(64, 1)
+    mixed = beams | {"Asw": np.append(beams["Asw"][:-1], 5.0)}
+    np.testing.assert_array_equal(capacity(form, **beams)[:-1], capacity(form, **mixed)[:-1])
+
+
+def test_a_very_light_chord_under_compression_converges():
+    """Here εx crosses the whole table within a few per cent of V, which is hardest to solve."""
+    N = np.linspace(0.5e6, 3e6, SIZE)
+    beam = {"bw": 300, "d": 500, "As": 20, "fc": 30, "Asw": 157, "s": 200, "fyw": 420}
+    V = np.asarray(COMPILED["tables"](**beam, M_over_V=1000, N=N))
+    assert np.isfinite(V).all()
+
+    def resistance(V, N):
+        betas, degrees = (
+            [np.interp(V / (300 * 450 * 30), WITH_STIRRUPS.keys, c) for c in np.transpose(values)]
+            for values in WITH_STIRRUPS[1:]
+        )
+
+        def cot(strain):
+            return 1 / np.tan(np.radians(np.interp(strain, STRAINS, degrees)))
+
+        def misfit(strain):
+            return strain * 200e3 * 20 - V * (1000 / 450 + cot(strain) / 2) + N / 2
+
+        strain = brentq(misfit, -10, 10, xtol=1e-17)
+        concrete = np.interp(strain, STRAINS, betas) * 30**0.5
+        return (concrete + 157 * 420 / (300 * 200) * cot(strain)) * 300 * 450
+
+    np.testing.assert_allclose(list(map(resistance, V[::32], N[::32])), V[::32], rtol=1e-9)
+
+
+def test_balanced_web_satisfies_both_equations():
+    root, sx = np.geomspace(1e-4, 0.5, 200)[:, None], np.geomspace(10, 1e4, 30)
+    (beta, cot), _ = collins_field.balanced_web(root, sx, 19, 30)
+    width = root**2 * sx * np.sqrt(1 + cot**2)
+    np.testing.assert_allclose(beta, 0.18 / (0.3 + 24 * width / (19 + 16)), rtol=1e-13)
+    np.testing.assert_allclose(beta, 0.33 * cot / (1 + np.sqrt(500) * root), rtol=1e-13)
+
+
+def test_cotangent_is_exact_over_the_tables_angles():
+    theta = np.radians(np.linspace(15, 75, 601))
+    value, slope = jax.jvp(cotangent, (theta,), (np.ones(601),))
+    np.testing.assert_allclose(value, 1 / np.tan(theta), rtol=1e-14)
+    np.testing.assert_allclose(slope, -1 / np.sin(theta) ** 2, rtol=1e-14)
 
 
 def test_printed_cells_are_capacities():

@@ -226,3 +226,21 @@ def test_axial_force_outside_the_model_gives_nan():
 def test_tendons_need_their_strength():
     with pytest.raises(InputError, match="'fp'"):
         mortelmans_shear(**PAPER, As=BAR, a=1000, Ap=200, sigma_p=1000)
+
+
+def test_gradients_equal_finite_differences_over_many_sections():
+    """The capacity is the lesser of V and M/a, which differ only by rounding at the root."""
+    rng = np.random.default_rng(0)
+    d, fc, ratio, span = rng.uniform([150, 15, 0.002, 1], [1500, 60, 0.04, 8], (2000, 4)).T
+
+    def resistance(scale):
+        steel = {"As": ratio * 300 * d, "Asw": 20, "s": 200, "fyw": 500}
+        return mortelmans_shear(bw=300, d=d * scale, fc=fc, a=span * d, **steel)
+
+    def with_slopes(scale):
+        values, pull_back = jax.vjp(resistance, scale)
+        return values, pull_back(np.ones(2000))[0]
+
+    compiled = jax.jit(with_slopes)
+    below, at, above = (compiled(np.full(2000, 1 + step)) for step in (-1e-7, 0.0, 1e-7))
+    np.testing.assert_allclose(at[1], (above[0] - below[0]) / 2e-7, rtol=1e-4, atol=1.0)
