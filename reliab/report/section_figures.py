@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from reliab.execution import cache, fingerprint
 from reliab.report.layout import error_note
 from reliab.report.views import view_of, views_by_kind
 from reliab.report.views.base import ResultView
@@ -42,6 +41,8 @@ def drawn_figures(group: xr.DataTree, salt: str, most: int | None) -> SectionFig
 
 def cached_figures(group: xr.DataTree, salt: str, most: int | None) -> SectionFigures:
     """Return what `drawn_figures` gives, from the cache if it has drawn these values before."""
+    from reliab.execution import cache, fingerprint  # they import JAX, which drawing does not need
+
     view = views_by_kind().get(group.attrs["kind"], ResultView)
     if not (fingerprint.is_source_as_imported() and fingerprint.is_own_code(view)):
         return drawn_figures(group, salt, most)

@@ -27,6 +27,7 @@ def test_a_run_does_not_change_its_study(monkeypatch):
         return run(analysis, context)
 
     monkeypatch.setattr(Reliability, "run", record)
+    monkeypatch.setattr("reliab.runner.analyses.is_useful", lambda: False)  # one after the other
     study = load_study(STUDY | {"analyses": {"a": TASK, "b": TASK}})
     assert list(run_analyses(study, False, None, None)) == ["a", "b"]
     assert seen == [[], ["a"]]
