@@ -63,13 +63,16 @@ def analysis(study: Any, **settings: Any) -> dict[str, Any]:
     return _summary(_run(study, **settings))
 
 
-def rate(study: Any, **settings: Any) -> float:
-    """Return million evaluations a second, with `samples` as long as the measurement needs."""
+def rate(study: Any, least: int = 2**20, **settings: Any) -> float:
+    """Return million evaluations a second, with `samples` as long as the measurement needs.
+
+    Even the shortest run, of `least` samples, must be long enough for reliab to optimise its code.
+    """
 
     def run(samples: int) -> float:
         return np.sum(analysis(study, **settings, **{"uls.samples": samples})["evaluations"])
 
-    return marginal_rate(run)
+    return marginal_rate(run, least)
 
 
 def once_compiled(label: str, study: Any) -> tuple[dict[str, float], list[dict[str, Any]]]:

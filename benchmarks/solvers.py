@@ -33,7 +33,7 @@ def figures(*names: str) -> Figures:
             if not (names or name in _MCFT or _has_loop(MODELS[name])):
                 continue
             study = _study(MODELS[name])
-            now = rate(study)
+            now = rate(study, least=2**17)
             yield {f"{name}, million samples a second": now}
             if name in _MCFT and old is None:
                 yield {f"{name} at {earlier.COMMIT}: skipped": earlier.MISSING}

@@ -32,7 +32,7 @@ _CPU_OPTIONS: dict[str, Any] = {
     # Each core has its own task. Splitting a chunk over threads as well halves the speed.
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
 }
-# These compile four times faster, into code that runs three times slower.
+# These compile up to four times faster, into code that runs 3 to 16 times slower.
 _UNOPTIMISED_OPTIONS = {
     **_CPU_OPTIONS,
     "xla_backend_optimization_level": 0,

@@ -43,8 +43,9 @@ _MOST_TOGETHER = 8
 # The last cases of a sweep get a narrower kernel from this many samples on, which take longer
 # than compiling it.
 _WORTH_NARROWING = 2**23
-# More evaluations than this take longer to run unoptimised than the optimisation would take.
-_MOST_UNOPTIMISED = {Cost.FORMULA: 2**22, Cost.SOLVER: 2**19}
+# Unoptimised code runs over ten times slower. With more evaluations than this, that costs about as
+# much as the optimisation, which is paid only once. A solver repeats its code about ten times.
+_MOST_UNOPTIMISED = {Cost.FORMULA: 2**19, Cost.SOLVER: 2**16}
 # An accelerator's chunk is a power of this, so that there are few to compile and little padding.
 _CHUNK_RATIO = 4
 
