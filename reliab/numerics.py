@@ -24,7 +24,7 @@ def in_float64(function: Callable[P, T]) -> Callable[P, T]:
 
     @functools.wraps(function)
     def scoped(*args: P.args, **kwargs: P.kwargs) -> T:
-        with jax.enable_x64(True), workarounds.applied():
+        with jax.enable_x64(True), workarounds.applied(), workarounds.constants_in_code():
             return function(*args, **kwargs)
 
     return scoped

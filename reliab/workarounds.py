@@ -15,11 +15,13 @@ the releases that have the faults, and these do not change. Outside `applied()`,
 
 import functools
 import math
+import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 import jax
+from jax._src import config
 from jax.extend.core import Primitive
 from jax.interpreters.mlir import LoweringRuleContext
 
@@ -35,6 +37,16 @@ _APPLIED = jax.make_user_context(False)
 def applied() -> AbstractContextManager[None]:
     """Apply the workarounds to what this thread compiles inside the block."""
     return _APPLIED(True)
+
+
+def constants_in_code() -> AbstractContextManager[None]:
+    """Write every constant into the code that this thread lowers inside the block.
+
+    From 0.12 on, JAX passes a large constant as a hidden argument. The cache could then not identify
+    the code by its text. If JAX drops this private setting, such code is just not cached.
+    """
+    limit = getattr(config, "embedded_constants_max_bytes", None)
+    return nullcontext() if limit is None else limit(sys.maxsize)
 
 
 def _without_ynnpack(get_compile_options: Callable[..., T]) -> Callable[..., T]:

@@ -72,6 +72,8 @@ def compile_for_device(
     text = lowered.as_text()
     if calls_python(text):
         return functools.partial(_in_float64_everywhere, lowered.compile(compiler_options=options))
+    if hides_constants(text):
+        return lowered.compile(compiler_options=options)
     # The text leaves out the arguments that are not used.
     key = _key(f"{text}{lowered.in_avals}{lowered.in_tree}{lowered.out_tree}{options}")
     # Code that calls a library such as LAPACK needs JAX to set that up, as it does while tracing.
@@ -95,6 +97,11 @@ def compile_for_device(
 def calls_python(text: str) -> bool:
     """Return whether lowered code calls Python, whose functions its text does not identify."""
     return "callback" in text
+
+
+def hides_constants(text: str) -> bool:
+    """Return whether lowered code takes constants as arguments, so that its text lacks them."""
+    return "jax.const" in text
 
 
 def _in_float64_everywhere(compiled: Compiled, arguments: PyTree) -> PyTree:

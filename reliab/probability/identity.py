@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 from jaxtyping import PyTree
 
-from reliab.execution.executables import calls_python
+from reliab.execution.executables import calls_python, hides_constants
 from reliab.probability.joint import Values
 from reliab.probability.point import Point
 from reliab.probability.problem import Problem
@@ -45,6 +45,6 @@ def traced_name(build: Callable[[Point[Array]], Problem], point: Point[np.ndarra
     except Exception:  # It may lack a gradient that nobody needs. A kernel reports a real fault.
         return None
     text = lowered.as_text()
-    if calls_python(text) or any(each is None for each in described):
+    if calls_python(text) or hides_constants(text) or any(each is None for each in described):
         return None
     return hashlib.sha256(f"{described}{lowered.out_tree}{text}".encode()).hexdigest()

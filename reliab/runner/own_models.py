@@ -16,6 +16,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from reliab import models
+from reliab.execution.executables import hides_constants
 from reliab.models.registry import MODELS, Model
 from reliab.study.expressions.evaluate import named_arguments
 from reliab.study.expressions.syntax import Call, Expression, Text, is_model, walk
@@ -89,9 +90,8 @@ def _trace(
         code = traced.lower().as_text()
     except Exception:  # a user's model can raise anything
         return _Trace("", "", False)
-    # JAX can be set to pass constants as further arguments, and the code then lacks their values.
-    hides_constants = re.search(r"@main\(.*%arg1\b", code)
-    return _Trace(str(traced.jaxpr), code, not (hides_constants or _HIDDEN_CALL.search(code)))
+    is_hidden = hides_constants(code) or _HIDDEN_CALL.search(code)
+    return _Trace(str(traced.jaxpr), code, not is_hidden)
 
 
 def _range_values(model: Model, texts: Mapping[str, str], **numbers: Array) -> list[object]:

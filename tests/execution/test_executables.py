@@ -3,7 +3,7 @@
 import json
 import os
 import subprocess
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import jax
 import jax.numpy as jnp
@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 import reliab
+from reliab import workarounds
 from tests.helpers import COMMAND, analyses
 
 BETA = 1e-5  # FORM is exact for these problems, up to the tolerance of its search.
@@ -120,6 +121,7 @@ def test_a_function_that_needs_plain_numbers_still_works():
 
 MODEL = """
 import reliab
+from reliab import workarounds
 
 @reliab.model()
 def strength(*, r, n):
@@ -152,3 +154,17 @@ def test_a_later_run_compiles_nothing_for_a_number_but_sees_a_changed_model(tmp_
     assert run("r * n", mean=6.0) == (beta(mean=6), 0)
     assert run("r * n * 1.1")[0] == beta(k=1.1)
     assert run("r * n if n > 1 else r", k=0.5)[0] == beta()
+
+
+@pytest.mark.parametrize("has_setting", [True, False])
+def test_functions_that_differ_only_in_a_large_table_do_not_share_code(monkeypatch, has_setting):
+    """From 0.12 on, JAX leaves such a table out of the code's text, unless it is told not to."""
+    if not has_setting:
+        monkeypatch.setattr(workarounds, "constants_in_code", nullcontext)
+    grid = np.linspace(-10, 20, 5000)
+
+    def beta(load):
+        table = grid - load
+        return form_beta(lambda R: jnp.interp(R, grid, table))
+
+    assert [beta(2.0), beta(3.0)] == pytest.approx([3, 2], abs=BETA)
