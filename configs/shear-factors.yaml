@@ -1,7 +1,7 @@
 # Which safety factor does each shear model need, for one beam without stirrups?
 # γ divides the whole resistance, computed from nominal dimensions and the characteristic strength.
 # For EN 1992-1-1:2004 that is γc; the other codes put their factors elsewhere in the formula.
-# Twelve models are compiled, so this takes a few minutes.
+# Twelve models are compiled, so the first run takes about a minute.
 #
 # Warnings: Every formula is held against all the tests, also those outside its range, and most
 # leave trends or skewed residuals. Walther, Warner–Thürlimann and Neville were meant for beams with
