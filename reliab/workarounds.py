@@ -11,6 +11,8 @@ So LAPACK gets one matrix at a time, which it works on in the calling thread.
 A user's model is also compiled by plain `jax.jit` and run operation by operation, where JAX has no
 public way to pass options. So this module replaces two private parts of JAX. It does so only in
 the releases that have the faults, and these do not change. Outside `applied()`, JAX acts as ever.
+
+`constants_in_code` is no answer to a fault, but it too rests on a private part of JAX.
 """
 
 import functools
@@ -42,8 +44,8 @@ def applied() -> AbstractContextManager[None]:
 def constants_in_code() -> AbstractContextManager[None]:
     """Write every constant into the code that this thread lowers inside the block.
 
-    From 0.12 on, JAX passes a large constant as a hidden argument. The cache could then not identify
-    the code by its text. If JAX drops this private setting, such code is just not cached.
+    From 0.12 on, JAX passes a large constant as a hidden argument. The cache could then not
+    identify the code by its text. If JAX drops this private setting, such code is not cached.
     """
     limit = getattr(config, "embedded_constants_max_bytes", None)
     return nullcontext() if limit is None else limit(sys.maxsize)
