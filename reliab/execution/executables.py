@@ -13,12 +13,14 @@ import re
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import jax
 from jax.experimental import serialize_executable
-from jax.stages import Compiled
+from jax.stages import Compiled, Lowered
+from jax.tree_util import PyTreeDef
 from jaxtyping import PyTree
 
 from reliab.execution import cache, devices
@@ -49,12 +51,28 @@ _ONE_AT_A_TIME = threading.RLock()
 Executable = Callable[[PyTree], PyTree]
 
 
-def by_name(name: str) -> Compiled | None:
+@dataclass(frozen=True)
+class _Code:
+    """Code that takes and returns plain lists of arrays, and the structure of its results.
+
+    The structures of arguments and results may hold any Python object, which neither a text nor a
+    file can stand for. So they are no part of the compiled code.
+    """
+
+    compiled: Compiled
+    results: PyTreeDef
+
+    def __call__(self, arguments: PyTree) -> PyTree:
+        return self.results.unflatten(self.compiled(jax.tree.leaves(arguments)))
+
+
+def by_name(name: str) -> Executable | None:
     """Return the code that was compiled under a name, in this process or an earlier one."""
     key = _key(name)
-    if (compiled := _IN_MEMORY.find(key)) is None and (stored := cache.read_compiled(key)):
-        compiled = _IN_MEMORY.put(key, _loaded(stored))
-    return compiled
+    if (code := _IN_MEMORY.find(key)) is None and (stored := cache.read_compiled(key)):
+        compiled, results = pickle.loads(stored)
+        code = _IN_MEMORY.put(key, _Code(_loaded(compiled), pickle.loads(results)))
+    return code
 
 
 @in_float64
@@ -68,14 +86,12 @@ def compile_for_device(
     """Compile a function for arguments like `example`. Every kernel is compiled here."""
     on_cpu = devices.available()[0].platform == "cpu"
     options = (_CPU_OPTIONS if optimise else _UNOPTIMISED_OPTIONS) if on_cpu else None
-    lowered = jax.jit(function).lower(example)
+    lowered, results = lower(function, example)
     text = lowered.as_text()
-    if calls_python(text):
-        return functools.partial(_in_float64_everywhere, lowered.compile(compiler_options=options))
-    if hides_constants(text):
-        return lowered.compile(compiler_options=options)
-    # The text leaves out the arguments that are not used.
-    key = _key(f"{text}{lowered.in_avals}{lowered.in_tree}{lowered.out_tree}{options}")
+    if calls_python(text) or hides_constants(text):
+        code = _Code(lowered.compile(compiler_options=options), results)
+        return functools.partial(_in_float64_everywhere, code) if calls_python(text) else code
+    key = _key(f"{text}{lowered.in_avals}{options}")
     # Code that calls a library such as LAPACK needs JAX to set that up, as it does while tracing.
     can_store = on_cpu and len(devices.available()) == 1 and "custom_call" not in text
     stored = cache.read_compiled(key) if can_store else None
@@ -85,13 +101,30 @@ def compile_for_device(
         # Code that JAX has read from its own cache cannot be written out again.
         with cache.without_jax_store(can_store) as is_new:
             compiled = lowered.compile(compiler_options=options)
-        if is_new and (stored := _serialised(compiled)):
+        if is_new:
+            stored = pickle.dumps(serialize_executable.serialize(compiled))
             cache.write_compiled(key, stored)
+    code = _Code(_IN_MEMORY.put(key, compiled), results)
     if name:
-        _IN_MEMORY.put(_key(name), compiled)
-        if stored:
-            cache.write_compiled(_key(name), stored)
-    return _IN_MEMORY.put(key, compiled)
+        _IN_MEMORY.put(_key(name), code)
+        if stored and (structure := _pickled(results)):
+            cache.write_compiled(_key(name), pickle.dumps((stored, structure)))
+    return code
+
+
+def lower(function: Callable[[PyTree], PyTree], example: PyTree) -> tuple[Lowered, PyTreeDef]:
+    """Lower a function as one of plain lists of arrays, and return the structure of its results."""
+    leaves, structure = jax.tree.flatten(example)
+    results = []
+
+    def on_leaves(arguments: list[jax.Array]) -> list[jax.Array]:
+        values, found = jax.tree.flatten(function(jax.tree.unflatten(structure, arguments)))
+        results.append(found)
+        return values
+
+    on_leaves.__name__ = function.__name__  # Profiles and logs show this name.
+    # If the unused arguments were left out, `a + 1` and `b + 1` would have the same text.
+    return jax.jit(on_leaves, keep_unused=True).lower(leaves), results[0]
 
 
 def calls_python(text: str) -> bool:
@@ -104,13 +137,13 @@ def hides_constants(text: str) -> bool:
     return "jax.const" in text
 
 
-def _in_float64_everywhere(compiled: Compiled, arguments: PyTree) -> PyTree:
+def _in_float64_everywhere(code: _Code, arguments: PyTree) -> PyTree:
     """Run code that calls Python. XLA may do so from its own threads, which lack our settings."""
     with _ONE_AT_A_TIME:
         usual = jax.enable_x64.get_global()
         jax.config.update("jax_enable_x64", True)
         try:
-            return jax.block_until_ready(compiled(arguments))
+            return jax.block_until_ready(code(arguments))
         finally:
             jax.config.update("jax_enable_x64", usual)
 
@@ -120,9 +153,11 @@ def forget() -> None:
     _IN_MEMORY.clear()
 
 
-def _serialised(compiled: Compiled) -> bytes | None:
-    with suppress(pickle.PicklingError, AttributeError):  # A result's type may have no import path.
-        return pickle.dumps(serialize_executable.serialize(compiled))
+def _pickled(structure: PyTreeDef) -> bytes | None:
+    """Return a structure as bytes, or None if they would not give the same structure back."""
+    with suppress(Exception):  # It may hold a user's object, which can fail in any way.
+        stored = pickle.dumps(structure)
+        return stored if pickle.loads(stored) == structure else None
     return None
 
 

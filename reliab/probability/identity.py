@@ -9,7 +9,7 @@ import numpy as np
 from jax import Array
 from jaxtyping import PyTree
 
-from reliab.execution.executables import calls_python, hides_constants
+from reliab.execution.executables import calls_python, hides_constants, lower
 from reliab.probability.joint import Values
 from reliab.probability.point import Point
 from reliab.probability.problem import Problem
@@ -41,10 +41,10 @@ def traced_name(build: Callable[[Point[Array]], Problem], point: Point[np.ndarra
         return leaves, jax.jvp(values, (x,), (x,)) if problem.is_differentiable else values(x)
 
     try:
-        lowered = jax.jit(everything).lower(point)
+        lowered, results = lower(everything, point)
     except Exception:  # It may lack a gradient that nobody needs. A kernel reports a real fault.
         return None
     text = lowered.as_text()
     if calls_python(text) or hides_constants(text) or any(each is None for each in described):
         return None
-    return hashlib.sha256(f"{described}{lowered.out_tree}{text}".encode()).hexdigest()
+    return hashlib.sha256(f"{described}{results}{text}".encode()).hexdigest()

@@ -5,6 +5,7 @@ import os
 import subprocess
 from contextlib import contextmanager, nullcontext
 
+import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -13,6 +14,8 @@ from scipy import stats
 
 import reliab
 from reliab import workarounds
+from reliab.execution import executables
+from reliab.execution.kernel import Kernel
 from tests.helpers import COMMAND, analyses
 
 BETA = 1e-5  # FORM is exact for these problems, up to the tolerance of its search.
@@ -96,6 +99,34 @@ def test_a_second_call_from_python_with_other_numbers_compiles_nothing():
     assert not compiled
 
 
+def test_functions_that_differ_only_in_the_argument_they_use_do_not_share_code():
+    def margin(index):
+        return lambda R, a, b: R - (a, b)[index]
+
+    assert [form_beta(margin(i), a=2.0, b=1.0) for i in (0, 1)] == pytest.approx([3, 4], abs=BETA)
+
+    def plus_one(index):
+        return Kernel(lambda pair: pair[index] + 1)((np.ones(1), np.full(1, 10.0))).item()
+
+    assert [plus_one(0), plus_one(1)] == [2, 11]
+
+
+class Labelled(eqx.Module):
+    value: np.ndarray
+    label: object = eqx.field(static=True)
+
+
+@pytest.mark.parametrize("name", [None, "doubled"])
+def test_stored_code_takes_and_returns_structures_that_hold_python_objects(name):
+    def doubled(task):
+        return Labelled(2 * task.value, task.label)
+
+    for label in ("a text", "a text", lambda: 1, lambda: 2):
+        executables.forget()
+        result = Kernel(doubled, name=name)(Labelled(np.arange(3.0), label))
+        assert (result.value.tolist(), result.label) == ([0, 2, 4], label)
+
+
 @pytest.mark.slow
 def test_a_number_that_a_function_takes_from_elsewhere_is_never_stale():
     outside = {"load": 2.0, "table": np.zeros(100_000)}
@@ -121,7 +152,6 @@ def test_a_function_that_needs_plain_numbers_still_works():
 
 MODEL = """
 import reliab
-from reliab import workarounds
 
 @reliab.model()
 def strength(*, r, n):
@@ -153,7 +183,9 @@ def test_a_later_run_compiles_nothing_for_a_number_but_sees_a_changed_model(tmp_
     assert run("r * n")[1] > 0
     assert run("r * n", mean=6.0) == (beta(mean=6), 0)
     assert run("r * n * 1.1")[0] == beta(k=1.1)
-    assert run("r * n if n > 1 else r", k=0.5)[0] == beta()
+    with pytest.raises(subprocess.CalledProcessError) as refused:
+        run("r * n if n > 1 else r")
+    assert "jnp.where in place of if" in refused.value.stderr
 
 
 @pytest.mark.parametrize("has_setting", [True, False])

@@ -118,7 +118,8 @@ def test_robinson_s_splices():
     assert (np.abs(result - most_likely) < 0.6 * errors).all()
 
     predictive = checked.analyses["censored"].restore(group).predictive
-    drawn = in_float64(predictive.draw)(np.arange(predictive.draws))
+    choices = (np.arange(predictive.draws) + 0.5) / predictive.draws
+    drawn = in_float64(predictive.parameters)({"draw": choices})
     original = [group["posterior"][name].values.ravel() for name in ("mu", "a1")]
     assert np.corrcoef(drawn["mu"], drawn["a1"]) == pytest.approx(np.corrcoef(*original))
 
