@@ -112,6 +112,7 @@ def compile_for_device(
     return code
 
 
+@in_float64
 def lower(function: Callable[[PyTree], PyTree], example: PyTree) -> tuple[Lowered, PyTreeDef]:
     """Lower a function as one of plain lists of arrays, and return the structure of its results."""
     leaves, structure = jax.tree.flatten(example)
