@@ -99,6 +99,7 @@ def test_two_modes_fail_the_diagnostics():
     assert fit.coded_warnings[0].code.label == "chains-not-converged"
 
 
+@pytest.mark.slow
 def test_censored_tests_with_priors_agree_with_scipy_s_quadrature():
     y, is_bound = np.log([1.1, 0.9, 1.3, 1.05, 1.2, 1.2]), np.arange(6) > 3
     priors = {

@@ -115,6 +115,7 @@ def test_a_users_own_model(reliab, tmp_path):
     assert "own.py:6: ZeroDivisionError" in reliab("models", "--models", "own.py")[2]
 
 
+@pytest.mark.slow
 def test_start_up_imports_only_what_it_needs():
     script = (
         "import sys, reliab.cli; assert 'jax' not in sys.modules and 'numpy' not in sys.modules;"

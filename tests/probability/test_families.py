@@ -72,6 +72,7 @@ def test_moments_match_scipy(ours, oracle):
 
 
 @every_case
+@pytest.mark.slow
 def test_far_probes_are_finite_and_monotone(ours, oracle):
     x = np.asarray(ours.from_normal(FAR))
     assert np.isfinite(x).all()
@@ -79,6 +80,7 @@ def test_far_probes_are_finite_and_monotone(ours, oracle):
 
 
 @every_case
+@pytest.mark.slow
 def test_ends_of_the_support_and_beyond(ours, oracle):
     ends = np.resize([-np.inf, np.inf, np.nan], U.shape)
     x = np.asarray(ours.from_normal(ends))

@@ -65,6 +65,7 @@ def test_nan_spoils_trust_and_heavy_tails_are_named():
     assert "NaN for 0.1" in found.warnings[0] and "unstable" in found.warnings[1]
 
 
+@pytest.mark.slow
 def test_a_far_fractile_is_found_where_the_gradient_vanishes():
     found = reliab.fractiles(lambda u, v: u * v, U | {"v": U["u"]}, 1 - 8.03509e-7 / 2)
     assert found.converged and near(12.5, found["values"].item(), found.intervals.values[0])

@@ -87,6 +87,7 @@ def test_nan_in_an_array_is_reported_with_its_range():
 
 
 @pytest.mark.parametrize("name", METHODS)
+@pytest.mark.slow
 def test_a_problem_without_gradients_is_solved_or_refused(name):
     if METHODS[name].needs_gradients:
         with pytest.raises(InputError, match=f"{name} needs gradients"):
@@ -96,6 +97,7 @@ def test_a_problem_without_gradients_is_solved_or_refused(name):
         assert result.converged[0] and near(Q(4), result.pf[0], result.interval[0])
 
 
+@pytest.mark.slow
 def test_a_far_fractile_needs_no_gradients():
     result = estimate_fractiles(NO_GRADIENTS, [1e-6], method(target_cov=0.1))
     assert result.converged[0]

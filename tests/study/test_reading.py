@@ -44,6 +44,7 @@ def test_a_unit_belongs_to_the_whole_number(text, value):
     assert exact["values"] == pytest.approx([value], rel=1e-8)
 
 
+@pytest.mark.slow
 def test_an_infinite_bound_is_no_bound(tmp_path):
     (study := tmp_path / "study.yaml").write_text(
         "variables:\n  H: {dist: normal, mean: 0, std: 1, lower: 0, upper: .inf}\n"

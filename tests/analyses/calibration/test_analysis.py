@@ -83,6 +83,7 @@ def test_arviz_plots_the_stored_group(beams):
     assert set(plot_trace(beams, backend="none").data) == {"mu", "sigma"}
 
 
+@pytest.mark.slow
 def test_six_tests_give_the_student_t_closed_form():
     y = np.log(SIX / 100)
     oracle = stats.t(5, y.mean(), y.std(ddof=1) * np.sqrt(7 / 6))

@@ -121,6 +121,7 @@ def test_factors_that_the_situations_cannot_tell_apart_are_distrusted():
         reliab.run(study(factors={"gamma": [1, 5], "other": [1, 2]}))
 
 
+@pytest.mark.slow
 def test_turkstras_rule_on_caprani_and_khans_example(tmp_path):
     """They print z = 3.0431 for β = 4.3 when Q1 leads, and 3.0477 when Q2 leads."""
     loads = {"Q1": (1, 0.2), "Q2": (1, 0.4), "Q1_now": (0.89, 0.2), "Q2_now": (0.77, 0.4)}

@@ -42,6 +42,7 @@ def beam(draw):
 
 @pytest.mark.parametrize("name", NAMES)
 @given(beam=beam(), steel=st.sampled_from(["As", "Asw", "fyw"]))
+@pytest.mark.slow
 def test_more_steel_never_weakens_and_nothing_is_negative(name, beam, steel):
     cases = {n: x * np.geomspace(1, 4 if n == steel else 1, 16) for n, x in beam.items()}
     V = np.asarray(compiled(name)(cases))

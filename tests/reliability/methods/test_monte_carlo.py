@@ -108,6 +108,7 @@ def test_resuming_from_any_state_gives_the_same_answer():
     assert all(run(Recorder(state)) == expected for state in whole.states)
 
 
+@pytest.mark.slow
 def test_the_benchmark_agrees_in_both_precisions():
     found = [
         analyses(CONFIGS / "benchmark.yaml", set={"precision": each, "uls.samples": 2e7})["uls"]

@@ -54,6 +54,7 @@ def test_a_smooth_rare_event_takes_few_evaluations():
 
 
 @pytest.mark.parametrize("method", SAMPLERS)
+@pytest.mark.slow
 def test_a_sweep_gives_each_case_its_own_answer_on_any_number_of_cores(method, monkeypatch):
     b = np.array([-0.5, 1.5, 3.5])
     result = estimate(plane(*b), method, seed=3)
@@ -118,6 +119,7 @@ def test_nan_is_reported_and_counted_as_failure(method):
     assert result.interval[0, 0] < 1.1 * Q(3) < 1.8 * Q(3) < result.pf[0]
 
 
+@pytest.mark.slow
 def test_nan_far_beyond_the_failures_does_no_harm():
     cases = at(UNDEFINED, b=[4, 4], edge=[5.9, 9])
     assert_right(estimate(cases), Q(4))
