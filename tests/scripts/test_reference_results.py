@@ -52,6 +52,10 @@ def agree(then, now, widths):
 def credible_intervals_agree(then, now, key):
     ends = as_pairs(then[key]), as_pairs(now[key])
     widths = [2 * as_pairs(entry[f"{key}_error"]) for entry in (then, now)]
+    if then.get("kind") == "design":
+        # The limits hold at each run's own solution, whose error moves them as it moves β.
+        moved = [interval_width(entry, "beta")[..., None] for entry in (then, now)]
+        widths = np.hypot(widths, moved)
     return np.all(agree(*ends, widths) | (np.isnan(ends[0]) & np.isnan(ends[1])))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, minimize
 
 from reliab.execution import devices
 from reliab.probability.batch import ProblemBatch
@@ -14,7 +14,7 @@ from reliab.probability.problem import Problem
 from reliab.probability.specification import distribution
 from reliab.safety.code_calibration import device_optimum
 from reliab.safety.code_calibration.designs import DesignCode
-from reliab.safety.code_calibration.optimum import TOLERANCE, Betas, Objective, minimise
+from reliab.safety.code_calibration.optimum import TOLERANCE, Objective
 
 pytestmark = pytest.mark.slow
 COUNT, NAMES = 15, ("x", "y")
@@ -64,6 +64,21 @@ def test_squared_penalty_is_bounded_least_squares(seed):
     assert np.isin(x, bounds).tolist() == (exact.active_mask != 0).tolist()
 
 
+def convex_optimum(offsets, slopes, objective, bounds):
+    """Solve the problem in ln x, where β is linear and so one run of SLSQP is exact."""
+    floor, highest = objective.minimum_beta or -99, np.log(bounds[:, 1])
+    if (offsets + slopes @ highest).min() < floor:
+        return bounds[:, 1]  # Every slope is positive, so this comes nearest to the floor.
+
+    def cost(z):
+        distance, by_beta = objective.distance(offsets + slopes @ z)
+        return np.log1p(distance), by_beta @ slopes / (1 + distance)
+
+    above = {"type": "ineq", "fun": lambda z: offsets + slopes @ z - floor, "jac": lambda _: slopes}
+    limits = dict(bounds=np.log(bounds), constraints=above)
+    return np.exp(minimize(cost, highest, method="SLSQP", jac=True, tol=1e-15, **limits).x)
+
+
 @settings(max_examples=25)
 @pytest.mark.parametrize(
     ("penalty", "floor"), [("asymmetric", None), ("asymmetric", 3.6), ("squared", 3.6)]
@@ -72,13 +87,8 @@ def test_squared_penalty_is_bounded_least_squares(seed):
 def test_each_penalty_and_a_floor_agree_with_slsqp(penalty, floor, seed, upper):
     (offsets, slopes), bounds = situations(seed), np.tile([1.0, upper], (2, 1))
     objective = Objective(3.8, EQUAL, penalty, floor)
-
-    def evaluate(x, _):
-        return Betas((offsets + np.log(x) @ slopes.T)[..., None], (slopes / x)[None, :, None])
-
-    (expected,), (settled,) = minimise(evaluate, objective, np.array([[1.3, 1.3]]), bounds)
-    assert settled
-    assert optimum(offsets, slopes, objective, [1.3, 1.3], bounds) == pytest.approx(expected, 1e-4)
+    x = optimum(offsets, slopes, objective, [1.3, 1.3], bounds)
+    assert x == pytest.approx(convex_optimum(offsets, slopes, objective, bounds), 2e-5)
 
 
 def test_a_factor_without_effect_stays_near_its_start():
